@@ -1,0 +1,92 @@
+// Checks on arguments. Each error names the argument, what is accepted and what was given.
+
+/** The last argument of every wait. A `Context` is one. */
+export interface WaitOptions {
+  /** Aborting it withdraws the wait, which then rejects with `signal.reason`. */
+  readonly signal?: AbortSignal | undefined;
+}
+
+/** Options of a channel or lock. */
+export interface NameOptions {
+  /** What reports and traces call it. */
+  readonly name?: string | undefined;
+}
+
+function describe(value: unknown): string {
+  if (typeof value === "string") return JSON.stringify(value);
+  if (typeof value === "function") return "a function";
+  if (typeof value !== "object" || value === null) return String(value);
+  return "then" in value ? "a promise" : Array.isArray(value) ? "an array" : "an object";
+}
+
+export function wrong(name: string, accepted: string, given: unknown, Kind = TypeError): Error {
+  return new Kind(`${name} must be ${accepted}; got ${describe(given)}`);
+}
+
+export function wrongNumber(name: string, accepted: string, given: unknown): Error {
+  return wrong(name, accepted, given, typeof given === "number" ? RangeError : TypeError);
+}
+
+export function checkCount(name: string, value: number, min: number): void {
+  if (!Number.isSafeInteger(value) || value < min) {
+    throw wrongNumber(name, `a whole number, ${min} or more`, value);
+  }
+}
+
+/** Like a count, but it may be `Infinity`. */
+export function checkBound(name: string, value: number, min: number): void {
+  if (!(Number.isInteger(value) || value === Infinity) || value < min) {
+    throw wrongNumber(name, `a whole number, ${min} or more, or Infinity`, value);
+  }
+}
+
+export function checkMilliseconds(name: string, value: number): void {
+  if (typeof value !== "number" || Number.isNaN(value)) {
+    throw wrongNumber(name, "a number of milliseconds", value);
+  }
+}
+
+export function checkFunction(name: string, value: unknown): void {
+  if (typeof value !== "function") throw wrong(name, "a function", value);
+}
+
+export function checkIterable(name: string, value: unknown): void {
+  if (!(Symbol.iterator in Object(value))) throw wrong(name, "an array or other iterable", value);
+}
+
+/** Checks a setting that may be left out. */
+export function checkOption(
+  name: string,
+  value: unknown,
+  type: "boolean" | "function" | "object" | "string",
+): void {
+  if (value !== undefined && (typeof value !== type || value === null)) {
+    throw wrong(name, type === "object" ? "an object" : `a ${type}`, value);
+  }
+}
+
+export function checkSignal(name: string, value: unknown): void {
+  if (typeof (value as AbortSignal | null)?.throwIfAborted !== "function") {
+    throw wrong(name, "an AbortSignal", value);
+  }
+}
+
+export function nameOf(options: NameOptions | undefined): string | undefined {
+  checkOption("options", options, "object");
+  checkOption("options.name", options?.name, "string");
+  return options?.name;
+}
+
+/** The signal of a wait that is about to start. Throws its reason if it is already aborted. */
+export function liveSignal(options: WaitOptions | undefined): AbortSignal | undefined {
+  if (options === undefined) return undefined;
+  checkOption("options", options, "object");
+  const { signal } = options;
+  if (signal !== undefined) {
+    checkSignal("options.signal", signal);
+    signal.throwIfAborted();
+  } else if ("aborted" in options) {
+    throw new TypeError("options must be { signal }, not the signal itself");
+  }
+  return signal;
+}

@@ -1,0 +1,150 @@
+// Between any two operations, these hold:
+//
+// 1. The buffer holds at most `cap` values.
+// 2. A receiver waits only if the buffer is empty.
+// 3. A sender waits only if the buffer is full.
+// 4. Senders and receivers do not both wait, unless all are one select, which cannot meet itself.
+// 5. Nobody waits on a closed channel.
+//
+// A value is always in exactly one place: with its blocked sender, in the buffer, or in the outcome
+// of one receive. It moves synchronously, so it is delivered exactly once.
+
+import { checkBound, liveSignal, nameOf, type NameOptions, type WaitOptions } from "./arguments.js";
+import type { Received, receives, RecvChan, SendChan, sends } from "./directions.js";
+import { PanicError } from "./panic.js";
+import { Range } from "./range.js";
+import { Ring } from "./ring.js";
+import { scheduler } from "./scheduler.js";
+import { type Shape, WaitQueue } from "./wait-queue.js";
+import { failed, park, ready, type Wait } from "./wait.js";
+
+const asReceived: Shape = (value, ok) => [value, ok];
+
+/** A queue of values between goroutines, with Go's semantics. */
+export class Chan<in out T = void> implements SendChan<T>, RecvChan<T> {
+  /** @hidden */
+  declare readonly [sends]: (value: T) => void;
+  /** @hidden */
+  declare readonly [receives]: () => T;
+
+  readonly cap: number;
+  /** @internal */
+  readonly name: string | undefined;
+  /** @internal */
+  sendq: WaitQueue = new WaitQueue(this);
+  /** @internal */
+  recvq: WaitQueue = new WaitQueue(this);
+  private readonly buffer = new Ring<T>();
+  private closed = false;
+
+  /** @param capacity The size of the buffer. With 0, each send waits for its receiver. */
+  constructor(capacity = 0, options?: NameOptions) {
+    checkBound("capacity", capacity, 0);
+    this.cap = capacity;
+    this.name = nameOf(options);
+  }
+
+  get len(): number {
+    return this.buffer.size;
+  }
+
+  trySend(value: T): boolean {
+    if (this.closed) throw this.panic("send on closed channel");
+    const receiver = this.recvq.first;
+    if (!receiver && this.buffer.size >= this.cap) return false;
+
+    scheduler?.record("send", this, value);
+    if (receiver) {
+      // The buffer is empty (2), so the value overtakes nothing by going straight across.
+      scheduler?.record("recv", this, value, receiver.wait);
+      receiver.wake(value);
+    } else {
+      this.buffer.push(value);
+    }
+    return true;
+  }
+
+  tryRecv(): Received<T> | undefined {
+    if (this.holdsValue()) return [this.take(), true];
+    if (!this.closed) return undefined;
+    scheduler?.record("recv closed", this);
+    return [undefined, false];
+  }
+
+  send(value: T, options?: WaitOptions): Promise<void> {
+    try {
+      const signal = liveSignal(options);
+      return this.trySend(value) ? ready() : park("send", this.sendq, signal, value);
+    } catch (error) {
+      return failed(error);
+    }
+  }
+
+  recv(options?: WaitOptions): Promise<Received<T>> {
+    try {
+      const signal = liveSignal(options);
+      const received = this.tryRecv();
+      return received ? ready(received) : park("recv", this.recvq, signal, undefined, asReceived);
+    } catch (error) {
+      return failed(error);
+    }
+  }
+
+  close(): void {
+    if (this.closed) throw this.panic("close of closed channel");
+    this.closed = true;
+    scheduler?.record("close", this);
+    for (let receiver; (receiver = this.recvq.first);) {
+      scheduler?.record("recv closed", this, undefined, receiver.wait);
+      receiver.wake(undefined, false);
+    }
+    for (let sender; (sender = this.sendq.first);) {
+      sender.wait.fail(this.panic("send on closed channel", sender.wait));
+    }
+  }
+
+  [Symbol.asyncIterator](): AsyncIterator<T> {
+    return new Range(this);
+  }
+
+  /** @internal Whether a send would finish at once. Panicking counts, as in Go. */
+  canSend(): boolean {
+    return this.closed || this.recvq.first !== undefined || this.buffer.size < this.cap;
+  }
+
+  /** @internal Whether a receive would finish at once. */
+  canRecv(): boolean {
+    return this.closed || this.holdsValue();
+  }
+
+  /** @internal */
+  get kind(): string {
+    return "chan";
+  }
+
+  private holdsValue(): boolean {
+    return this.buffer.size > 0 || this.sendq.first !== undefined;
+  }
+
+  /** Takes the oldest value, and lets the longest-waiting sender finish. */
+  private take(): T {
+    const sender = this.sendq.first;
+    const buffered = this.buffer.size > 0;
+    const value = buffered ? this.buffer.shift() : (sender!.value as T);
+    if (buffered) scheduler?.record("recv", this, value);
+    if (sender) {
+      scheduler?.record("send", this, sender.value, sender.wait);
+      // The buffer was full (3), so the sender's value belongs in the slot just freed.
+      if (buffered) this.buffer.push(sender.value as T);
+      else scheduler?.record("recv", this, value);
+      sender.wake();
+    }
+    return value;
+  }
+
+  private panic(message: string, by?: Wait): PanicError {
+    const error = new PanicError(message);
+    scheduler?.record("panic", this, error, by);
+    return error;
+  }
+}

@@ -1,0 +1,47 @@
+import type { WaitOptions } from "./arguments.js";
+
+// These keys exist only in the types. No other library can name them, so only ours implements the
+// interfaces. They also make variance sound, since TypeScript compares methods in both directions.
+export declare const sends: unique symbol;
+export declare const receives: unique symbol;
+
+/** Go's `v, ok := <-ch`. `ok` is false once the channel is closed and drained. */
+export type Received<T> = readonly [value: T, ok: true] | readonly [value: undefined, ok: false];
+
+/** The sending end of a channel: Go's `chan<- T`. */
+export interface SendChan<in T> {
+  /** @hidden */
+  readonly [sends]: (value: T) => void;
+  /**
+   * Waits until a receiver or the buffer takes `value`. Rejects with a `PanicError` if the channel
+   * is closed, or closes first. After an abort the value has not been sent.
+   */
+  send(value: T, options?: WaitOptions): Promise<void>;
+  /** Sends only if that needs no wait. Throws a `PanicError` if the channel is closed. */
+  trySend(value: T): boolean;
+  /**
+   * Says that no more values will come. Buffered values can still be received, and blocked senders
+   * panic. Throws a `PanicError` if the channel is already closed.
+   */
+  close(): void;
+  /** The number of values in the buffer. */
+  readonly len: number;
+  /** The size of the buffer. */
+  readonly cap: number;
+}
+
+/** The receiving end of a channel: Go's `<-chan T`. */
+export interface RecvChan<out T> {
+  /** @hidden */
+  readonly [receives]: () => T;
+  /** Waits for a value or the close. After an abort no value has been taken. */
+  recv(options?: WaitOptions): Promise<Received<T>>;
+  /** Receives only if that needs no wait. `undefined` means that it would block. */
+  tryRecv(): Received<T> | undefined;
+  /** The number of values in the buffer. */
+  readonly len: number;
+  /** The size of the buffer. */
+  readonly cap: number;
+  /** Go's `range`. Leaving the loop neither closes the channel nor loses a value. */
+  [Symbol.asyncIterator](): AsyncIterator<T>;
+}

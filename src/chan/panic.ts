@@ -1,0 +1,4 @@
+/** Thrown where Go would panic, with Go's text: `send on closed channel`, for one. */
+export class PanicError extends Error {
+  override readonly name = "PanicError";
+}

@@ -1,0 +1,1 @@
+export { WaitGroup } from "./wait-group.js";

@@ -1,0 +1,60 @@
+import {
+  checkFunction,
+  liveSignal,
+  nameOf,
+  type NameOptions,
+  type WaitOptions,
+  wrongNumber,
+} from "../chan/arguments.js";
+import { spawn } from "../chan/go.js";
+import { PanicError } from "../chan/panic.js";
+import { scheduler } from "../chan/scheduler.js";
+import { WaitQueue } from "../chan/wait-queue.js";
+import { failed, park, ready } from "../chan/wait.js";
+
+/** Counts unfinished work, so that a goroutine can wait for all of it. */
+export class WaitGroup {
+  private count = 0;
+  private readonly waiters: WaitQueue;
+
+  constructor(options?: NameOptions) {
+    this.waiters = new WaitQueue({ kind: "WaitGroup", name: nameOf(options) });
+  }
+
+  /** Adds to the counter. Call it before starting the goroutine, or `wait` may return too soon. */
+  add(delta = 1): void {
+    if (!Number.isSafeInteger(delta)) throw wrongNumber("delta", "a whole number", delta);
+    if (this.count + delta < 0) throw new PanicError("sync: negative WaitGroup counter");
+    this.count += delta;
+    scheduler?.record(delta < 0 ? "done" : "add", this.waiters.subject, this.count);
+    if (this.count === 0) this.waiters.wakeAll();
+  }
+
+  /** Takes one from the counter. Throws a `PanicError` if it is zero. */
+  done(): void {
+    this.add(-1);
+  }
+
+  /** Runs `fn` as a counted goroutine. If it throws it still counts down, and the error escapes. */
+  go(fn: () => unknown): void {
+    checkFunction("fn", fn);
+    this.add();
+    spawn(async () => {
+      try {
+        await fn();
+      } finally {
+        this.done();
+      }
+    }, fn);
+  }
+
+  /** Waits until the counter is zero. An abort ends only this wait; the work goes on. */
+  wait(options?: WaitOptions): Promise<void> {
+    try {
+      const signal = liveSignal(options);
+      return this.count === 0 ? ready() : park("wait", this.waiters, signal);
+    } catch (error) {
+      return failed(error);
+    }
+  }
+}
