@@ -15,10 +15,12 @@ import { PanicError } from "./panic.js";
 import { Range } from "./range.js";
 import { Ring } from "./ring.js";
 import { scheduler } from "./scheduler.js";
+import { sendAll } from "./send-all.js";
 import { type Shape, WaitQueue } from "./wait-queue.js";
 import { failed, park, ready, type Wait } from "./wait.js";
 
 const asReceived: Shape = (value, ok) => [value, ok];
+const asBatch: Shape = (value, ok) => (ok ? [value] : []);
 
 /** A queue of values between goroutines, with Go's semantics. */
 export class Chan<in out T = void> implements SendChan<T>, RecvChan<T> {
@@ -85,6 +87,24 @@ export class Chan<in out T = void> implements SendChan<T>, RecvChan<T> {
       const signal = liveSignal(options);
       const received = this.tryRecv();
       return received ? ready(received) : park("recv", this.recvq, signal, undefined, asReceived);
+    } catch (error) {
+      return failed(error);
+    }
+  }
+
+  sendAll(values: Iterable<T> | AsyncIterable<T>, options?: WaitOptions): Promise<void> {
+    return sendAll(this, values, options);
+  }
+
+  recvMany(max: number, options?: WaitOptions): Promise<T[]> {
+    try {
+      checkBound("max", max, 1);
+      const signal = liveSignal(options);
+      const first = this.tryRecv();
+      if (!first) return park("recvMany", this.recvq, signal, undefined, asBatch);
+      const values = first[1] ? [first[0]] : [];
+      while (values.length < max && this.holdsValue()) values.push(this.take());
+      return ready(values);
     } catch (error) {
       return failed(error);
     }

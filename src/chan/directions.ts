@@ -20,6 +20,11 @@ export interface SendChan<in T> {
   /** Sends only if that needs no wait. Throws a `PanicError` if the channel is closed. */
   trySend(value: T): boolean;
   /**
+   * A loop of sends that is much faster than writing one. It does not close the channel. After an
+   * abort or a panic the earlier values have been sent, and the last one taken from `values` has not.
+   */
+  sendAll(values: Iterable<T> | AsyncIterable<T>, options?: WaitOptions): Promise<void>;
+  /**
    * Says that no more values will come. Buffered values can still be received, and blocked senders
    * panic. Throws a `PanicError` if the channel is already closed.
    */
@@ -38,6 +43,11 @@ export interface RecvChan<out T> {
   recv(options?: WaitOptions): Promise<Received<T>>;
   /** Receives only if that needs no wait. `undefined` means that it would block. */
   tryRecv(): Received<T> | undefined;
+  /**
+   * Waits for one value, and takes up to `max` of those that are there. An empty array means closed
+   * and drained. After an abort no value has been taken.
+   */
+  recvMany(max: number, options?: WaitOptions): Promise<T[]>;
   /** The number of values in the buffer. */
   readonly len: number;
   /** The size of the buffer. */

@@ -1,16 +1,32 @@
 import { getEventListeners } from "node:events";
-import { Chan, select, sendCase, sleep, WaitGroup } from "gochan";
+import {
+  background,
+  Chan,
+  Cond,
+  ErrGroup,
+  Mutex,
+  Once,
+  RWMutex,
+  select,
+  Semaphore,
+  sendCase,
+  sleep,
+  Splitter,
+  WaitGroup,
+} from "gochan";
 import { describe, expect, test } from "vitest";
 import { parked, states, track } from "../support/idle.js";
 import { range } from "../support/values.js";
 
 const listeners = (signal) => getEventListeners(signal, "abort").length;
 
-function busyGroup() {
-  const wg = new WaitGroup();
-  wg.add();
-  return wg;
+function given(subject, prepare) {
+  prepare(subject);
+  return subject;
 }
+const never = () => new Promise(() => {});
+const locked = (mutex) => given(mutex, () => mutex.tryLock());
+const fullGroup = () => given(new ErrGroup(), (group) => [group.setLimit(1), group.tryGo(never)]);
 
 /** Every kind of wait, each set up so that it blocks. */
 const waits = {
@@ -19,7 +35,21 @@ const waits = {
   select: (o) => select([new Chan(), sendCase(new Chan(), 1)], o),
   "empty select": (o) => select({}, o),
   sleep: (o) => sleep(1e9, o),
-  "WaitGroup.wait": (o) => busyGroup().wait(o),
+  sendAll: (o) => new Chan().sendAll([1], o),
+  "sendAll from a silent source": (o) => new Chan().sendAll(new Chan(), o),
+  recvMany: (o) => new Chan().recvMany(5, o),
+  "WaitGroup.wait": (o) => given(new WaitGroup(), (wg) => wg.add()).wait(o),
+  "Mutex.lock": (o) => locked(new Mutex()).lock(o),
+  "Mutex.withLock": (o) => locked(new Mutex()).withLock(() => {}, o),
+  "RWMutex.lock": (o) => locked(new RWMutex()).lock(o),
+  "RWMutex.withRLock": (o) => locked(new RWMutex()).withRLock(() => {}, o),
+  "Semaphore.acquire": (o) => given(new Semaphore(1), (s) => s.tryAcquire()).acquire(1, o),
+  "Cond.wait": (o) => new Cond(locked(new Mutex())).wait(o),
+  "Once.do": (o) => given(new Once(), (once) => once.do(never)).do(never, o),
+  "ErrGroup.go": (o) => fullGroup().go(never, o),
+  "ErrGroup.wait": (o) => fullGroup().wait(o),
+  "Splitter.submit": (o) =>
+    given(new Splitter(background(), [never], { jobCapacity: 0 }), (s) => s.submit(0)).submit(1, o),
 };
 
 describe.each(Object.entries(waits))("%s", (_, wait) => {

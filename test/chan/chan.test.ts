@@ -53,10 +53,12 @@ describe("any value arrives as itself", () => {
   const values = [undefined, null, false, 0, "", NaN, Promise.resolve(1), thenable, new Error("e")];
   const senders = {
     send: (ch, value) => ch.send(value),
+    sendAll: (ch, value) => ch.sendAll([value]),
     select: (ch, value) => select([sendCase(ch, value)]),
   };
   const receivers = {
     recv: (ch) => ch.recv(),
+    recvMany: (ch) => ch.recvMany(9).then((batch) => [batch[0], batch.length === 1]),
     select: (ch) => select([ch]).then((r) => [r.value, r.ok]),
     range: (ch) =>
       ch[Symbol.asyncIterator]()

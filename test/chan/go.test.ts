@@ -1,6 +1,6 @@
 import { AsyncLocalStorage } from "node:async_hooks";
 import { stat } from "node:fs/promises";
-import { Chan, go, gosched, select, WaitGroup } from "gochan";
+import { Chan, go, gosched, Mutex, select, WaitGroup } from "gochan";
 import { afterEach, describe, expect, test, vi } from "vitest";
 import { idle } from "../support/idle.js";
 import { script } from "../support/process.js";
@@ -58,6 +58,8 @@ const busyRounds = {
     ch.trySend();
     return received;
   },
+  "empty sendAlls": () => closed.sendAll([]),
+  "free locks": () => new Mutex().withLock(() => {}),
   gosched,
 };
 

@@ -12,6 +12,15 @@ const sendWays = {
       sent(value, at);
     }
   },
+  sendAll(chans, at, values, o, sent) {
+    function* noting() {
+      for (const value of values) {
+        yield value;
+        sent(value, at); // sendAll asks for the next value only once this one has gone
+      }
+    }
+    return chans[at].sendAll(noting(), o);
+  },
   async select(chans, _, values, o, sent) {
     for (const value of values) {
       sent(
@@ -30,6 +39,12 @@ const sendWays = {
 const recvWays = {
   async recv(chans, at, o, got) {
     for (let r; (r = await chans[at].recv(o))[1];) got(r[0], at);
+  },
+  async recvMany(chans, at, o, got) {
+    for (let batch; (batch = await chans[at].recvMany(3, o)).length > 0;) {
+      expect(batch.length).toBeLessThanOrEqual(3);
+      for (const value of batch) got(value, at);
+    }
   },
   async range(chans, at, _, got) {
     for await (const value of chans[at]) got(value, at);

@@ -1,0 +1,71 @@
+import { Chan, PanicError } from "gochan";
+import { expect, test } from "vitest";
+import { idle, parked, states, track } from "../support/idle.js";
+import { chanOf, collect, range } from "../support/values.js";
+
+test("sendAll starts when called, waits for room, and does not close", async () => {
+  const ch = new Chan(2);
+  const sending = track(ch.sendAll(range(3)));
+  expect([ch.len, await states(sending)]).toEqual([2, "pending"]);
+  expect(await ch.recvMany(Infinity)).toEqual([0, 1, 2]);
+  expect([await states(sending), ch.tryRecv()]).toEqual(["resolved", undefined]);
+});
+
+test("recvMany takes at most max, from the buffer and blocked senders, and is empty at the end", async () => {
+  const ch = new Chan(1);
+  range(4).forEach((n) => ch.send(n));
+  expect([await ch.recvMany(3), await ch.recvMany(3)]).toEqual([[0, 1, 2], [3]]);
+  const blocked = ch.recvMany(3);
+  ch.close();
+  expect([await blocked, await ch.recvMany(3)]).toEqual([[], []]);
+});
+
+test("sendAll relays an async source, and passes its error on", async () => {
+  async function* source() {
+    yield* [1, 2];
+    throw new Error("source");
+  }
+  const ch = new Chan(5);
+  await expect(ch.sendAll(source())).rejects.toThrow("source");
+  ch.close();
+  expect(await collect(ch)).toEqual([1, 2]);
+});
+
+test("a close panics sendAll and ends its source", async () => {
+  const source = (function* () {
+    yield* range(5);
+  })();
+  const ch = new Chan(1);
+  const sending = ch.sendAll(source);
+  ch.close();
+  await expect(sending).rejects.toThrow(PanicError);
+  expect([await collect(ch), source.next().done]).toEqual([[0], true]);
+});
+
+test("an aborted sendAll takes nothing more from a channel that it was relaying", async () => {
+  const [source, controller] = [new Chan(1), new AbortController()];
+  const sending = track(new Chan().sendAll(source, controller));
+  await idle();
+  controller.abort();
+  source.trySend(1);
+  expect([await states(sending), source.len, parked(source)]).toEqual(["rejected", 1, 0]);
+});
+
+test("an endless sendAll lets a timer fire", async () => {
+  let fired = false;
+  setTimeout(() => (fired = true), 1);
+  function* untilFired() {
+    for (let i = 0; i < 2e7 && !fired; i++) yield 0;
+  }
+  await new Chan(Infinity).sendAll(untilFired());
+  expect(fired).toBe(true);
+});
+
+test("wrong arguments are refused before anything is consumed", async () => {
+  const ch = chanOf([1]);
+  for (const max of [0, 1.5, NaN]) await expect(ch.recvMany(max)).rejects.toThrow(RangeError);
+  await expect(ch.sendAll(5)).rejects.toThrow(
+    "values must be an iterable or async iterable; got 5",
+  );
+  expect(ch.len).toBe(1);
+});
