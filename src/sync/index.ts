@@ -1,1 +1,20 @@
+export { CanceledError, DeadlineExceededError } from "./cancellation.js";
+export { Cond } from "./cond.js";
+export {
+  background,
+  type Cancel,
+  type Context,
+  withCancel,
+  withDeadline,
+  withoutCancel,
+  withSignal,
+  withTimeout,
+  withValue,
+} from "./context.js";
+export { ErrGroup } from "./err-group.js";
+export type { Locker } from "./locker.js";
+export { Mutex } from "./mutex.js";
+export { Once } from "./once.js";
+export { RWMutex } from "./rw-mutex.js";
+export { Semaphore } from "./semaphore.js";
 export { WaitGroup } from "./wait-group.js";

@@ -1,0 +1,34 @@
+import { nameOf, type NameOptions, type WaitOptions } from "../chan/arguments.js";
+import { PanicError } from "../chan/panic.js";
+import { holding, type Locker } from "./locker.js";
+import { Permits } from "./permits.js";
+
+/** Keeps other goroutines out of a stretch of code that awaits. It is not reentrant. */
+export class Mutex implements Locker {
+  private readonly permits: Permits;
+
+  constructor(options?: NameOptions) {
+    this.permits = new Permits(1, { kind: "Mutex", name: nameOf(options) });
+  }
+
+  /** Waits for the lock. After an abort it is not held. */
+  lock(options?: WaitOptions): Promise<void> {
+    return this.permits.take("lock", 1, options);
+  }
+
+  /** Takes the lock only if that needs no wait. */
+  tryLock(): boolean {
+    return this.permits.tryTake("lock", 1);
+  }
+
+  /** Any goroutine may unlock. Throws a `PanicError` if the lock is not held. */
+  unlock(): void {
+    if (this.permits.held === 0) throw new PanicError("sync: unlock of unlocked mutex");
+    this.permits.give("unlock", 1);
+  }
+
+  /** Holds the lock until `fn` ends. An abort withdraws only the wait for the lock. */
+  withLock<T>(fn: () => T, options?: WaitOptions): Promise<Awaited<T>> {
+    return holding({ lock: () => this.lock(options), unlock: () => this.unlock() }, fn);
+  }
+}

@@ -1,0 +1,45 @@
+import {
+  checkFunction,
+  liveSignal,
+  nameOf,
+  type NameOptions,
+  type WaitOptions,
+} from "../chan/arguments.js";
+import { WaitQueue } from "../chan/wait-queue.js";
+import { failed, park, ready } from "../chan/wait.js";
+
+/** Runs one function, once, however many goroutines ask. */
+export class Once {
+  private state: "new" | "running" | "finished" = "new";
+  private readonly waiters: WaitQueue;
+
+  constructor(options?: NameOptions) {
+    this.waiters = new WaitQueue({ kind: "Once", name: nameOf(options) });
+  }
+
+  /**
+   * The first call runs `fn`, and no call returns until that has ended. If it throws, only the first
+   * call rejects, and nothing runs again. An abort withdraws a later caller; it cannot stop `fn`.
+   */
+  do(fn: () => unknown, options?: WaitOptions): Promise<void> {
+    try {
+      checkFunction("fn", fn);
+      const signal = liveSignal(options);
+      if (this.state === "new") return this.run(fn);
+      return this.state === "running" ? park("do", this.waiters, signal) : ready();
+    } catch (error) {
+      return failed(error);
+    }
+  }
+
+  private async run(fn: () => unknown): Promise<void> {
+    this.state = "running";
+    try {
+      await fn();
+    } finally {
+      this.state = "finished";
+      this.waiters.wakeAll();
+      await ready(); // like every wait, a point where others may run
+    }
+  }
+}

@@ -1,0 +1,62 @@
+import { nameOf, type NameOptions, type WaitOptions } from "../chan/arguments.js";
+import { PanicError } from "../chan/panic.js";
+import { holding, type Locker } from "./locker.js";
+import { Permits } from "./permits.js";
+
+/** A reader takes one permit, and a writer all of them. */
+const ALL = 2 ** 29;
+
+/**
+ * A lock for many readers or one writer. A waiting writer holds back new readers, so a reader that
+ * takes the lock twice can deadlock.
+ */
+export class RWMutex implements Locker {
+  private readonly permits: Permits;
+
+  constructor(options?: NameOptions) {
+    this.permits = new Permits(ALL, { kind: "RWMutex", name: nameOf(options) });
+  }
+
+  /** Waits for the write lock. After an abort it is not held, and no reader is held back. */
+  lock(options?: WaitOptions): Promise<void> {
+    return this.permits.take("lock", ALL, options);
+  }
+
+  /** Takes the write lock only if that needs no wait. */
+  tryLock(): boolean {
+    return this.permits.tryTake("lock", ALL);
+  }
+
+  /** Throws a `PanicError` if the write lock is not held. */
+  unlock(): void {
+    if (this.permits.held !== ALL) throw new PanicError("sync: Unlock of unlocked RWMutex");
+    this.permits.give("unlock", ALL);
+  }
+
+  /** Holds the write lock until `fn` ends. An abort withdraws only the wait for the lock. */
+  withLock<T>(fn: () => T, options?: WaitOptions): Promise<Awaited<T>> {
+    return holding({ lock: () => this.lock(options), unlock: () => this.unlock() }, fn);
+  }
+
+  /** Waits for a read lock. After an abort it is not held. */
+  rLock(options?: WaitOptions): Promise<void> {
+    return this.permits.take("rLock", 1, options);
+  }
+
+  /** Takes a read lock only if that needs no wait. */
+  tryRLock(): boolean {
+    return this.permits.tryTake("rLock", 1);
+  }
+
+  /** Throws a `PanicError` if no read lock is held. */
+  rUnlock(): void {
+    const { held } = this.permits;
+    if (held === 0 || held === ALL) throw new PanicError("sync: RUnlock of unlocked RWMutex");
+    this.permits.give("rUnlock", 1);
+  }
+
+  /** Holds a read lock until `fn` ends. An abort withdraws only the wait for the lock. */
+  withRLock<T>(fn: () => T, options?: WaitOptions): Promise<Awaited<T>> {
+    return holding({ lock: () => this.rLock(options), unlock: () => this.rUnlock() }, fn);
+  }
+}

@@ -1,0 +1,42 @@
+import {
+  checkCount,
+  nameOf,
+  type NameOptions,
+  type WaitOptions,
+  wrongNumber,
+} from "../chan/arguments.js";
+import { PanicError } from "../chan/panic.js";
+import { failed } from "../chan/wait.js";
+import { Permits } from "./permits.js";
+
+/** Bounds the use of a resource. Each caller takes as many permits as its work weighs. */
+export class Semaphore {
+  private readonly permits: Permits;
+
+  constructor(size: number, options?: NameOptions) {
+    checkCount("size", size, 0);
+    this.permits = new Permits(size, { kind: "Semaphore", name: nameOf(options) });
+  }
+
+  /** Waits for `n` permits, behind all earlier callers. After an abort none is held. */
+  acquire(n = 1, options?: WaitOptions): Promise<void> {
+    const { size } = this.permits;
+    if (!Number.isInteger(n) || n < 0 || n > size) {
+      return failed(wrongNumber("n", `a whole number from 0 to the size, ${size}`, n));
+    }
+    return this.permits.take("acquire", n, options);
+  }
+
+  /** Takes `n` permits only if that needs no wait. */
+  tryAcquire(n = 1): boolean {
+    checkCount("n", n, 0);
+    return this.permits.tryTake("acquire", n);
+  }
+
+  /** Gives `n` permits back. Throws a `PanicError` if fewer are held. */
+  release(n = 1): void {
+    checkCount("n", n, 0);
+    if (n > this.permits.held) throw new PanicError("semaphore: released more than held");
+    this.permits.give("release", n);
+  }
+}
