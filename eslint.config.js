@@ -14,7 +14,14 @@ export default defineConfig(
   tseslint.configs.recommended,
   {
     files: ["**/*.js"],
-    languageOptions: { globals: { console: "readonly", process: "readonly", URL: "readonly" } },
+    languageOptions: {
+      globals: {
+        console: "readonly",
+        process: "readonly",
+        URL: "readonly",
+        structuredClone: "readonly",
+      },
+    },
   },
   {
     files: ["src/**/*.ts", "examples/**/*.ts"],

@@ -1,12 +1,17 @@
 import { defineConfig } from "tsup";
 
+const entries = {
+  index: "src/index.ts",
+  threads: "src/threads/index.ts",
+};
+
 export default defineConfig({
-  entry: { index: "src/index.ts" },
+  entry: { ...entries, thread: "src/threads/thread.js" },
   format: "esm",
   target: "es2022",
   // The entries share chunks, so that a process has one copy of the runtime.
   splitting: true,
   removeNodeProtocol: false,
-  dts: true,
+  dts: { entry: entries },
   clean: true,
 });

@@ -5,7 +5,10 @@ const source = (path: string) => fileURLToPath(new URL(`src/${path}`, import.met
 
 export default defineConfig({
   resolve: {
-    alias: [{ find: /^gochan$/, replacement: source("index.ts") }],
+    alias: [
+      { find: /^gochan$/, replacement: source("index.ts") },
+      { find: "gochan/threads", replacement: source("threads/index.ts") },
+    ],
   },
   test: {
     include: ["test/**/*.test.ts"],

@@ -7,6 +7,18 @@ const start = (...args) => node(["examples/start.ts", ...args]);
 /** What each example prints, in any order. checksum has its own tests. */
 const printed = {
   tasks: ["a number: 2", "an error: this task went wrong", "a string: ready at last"],
+  split: ["result: 12", "result: 7", "error: x is not a number"],
+  "split-slice": ["1 of 4", "2 of 4", "3 of 4", "4 of 4", "[ 1, 4, 9, 16 ]"],
+  splitter: ["[ 'ALPHA', 'BETA', 'GAMMA', 'DELTA' ]"],
+  parwork: ["200 digests from threads, 0 differ from node:crypto"],
+  fetch: [
+    "/a: page /a",
+    "/b: page /b",
+    "/c: page /c",
+    "/d: page /d",
+    "/hang: context deadline exceeded",
+    "at most 2 requests at once",
+  ],
   "fan-out": ["result: [ 1, 2 ]", "result: true", "error: input 1 is not JSON"],
 };
 
