@@ -2,6 +2,8 @@ import { defineConfig } from "tsup";
 
 const entries = {
   index: "src/index.ts",
+  testing: "src/testing/index.ts",
+  "fast-check": "src/testing/fast-check.ts",
   threads: "src/threads/index.ts",
 };
 

@@ -7,6 +7,8 @@ export default defineConfig({
   resolve: {
     alias: [
       { find: /^gochan$/, replacement: source("index.ts") },
+      { find: "gochan/testing", replacement: source("testing/index.ts") },
+      { find: "gochan/fast-check", replacement: source("testing/fast-check.ts") },
       { find: "gochan/threads", replacement: source("threads/index.ts") },
     ],
   },

@@ -2,7 +2,6 @@ import { AlarmQueue } from "./alarm-queue.js";
 import { checkMilliseconds, liveSignal, type WaitOptions } from "./arguments.js";
 import { currentClock } from "./clock.js";
 import { gosched } from "./go.js";
-import { scheduler } from "./scheduler.js";
 import { failed, park } from "./wait.js";
 
 /** Waits at least `ms`. With 0 or less it only lets others run. An abort cancels the timer. */
@@ -12,9 +11,8 @@ export function sleep(ms: number, options?: WaitOptions): Promise<void> {
     const signal = liveSignal(options);
     if (ms <= 0) return gosched();
 
-    scheduler?.record("sleep", undefined, ms);
     const queue = new AlarmQueue(undefined, () => currentClock().alarm(ms, () => queue.wakeAll()));
-    return park("sleep", queue, signal);
+    return park("sleep", queue, signal, ms);
   } catch (error) {
     return failed(error);
   }

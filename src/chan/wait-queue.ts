@@ -12,7 +12,7 @@ export class Waiter {
   constructor(
     readonly wait: Wait,
     readonly queue: WaitQueue,
-    /** What it brings: a sender's value, or the number of permits that it needs. */
+    /** What it brings: a sender's value, the number of permits that it needs, or a sleep's length. */
     public value: unknown,
     readonly shape: Shape | undefined,
     /** The select case that it stands for. */

@@ -1,12 +1,14 @@
-// Properties run on each of these. A run fails if the program throws, if an error escapes a
+// Properties run on the real event loop, and again in the simulator. A run fails if the program throws, if an error escapes a
 // goroutine, or if anything is left blocked.
 import fc from "fast-check";
 import { gosched } from "gochan";
+import { schedules } from "gochan/fast-check";
+import { simulate } from "gochan/testing";
 import { Wait } from "../../src/chan/wait.js";
 import { expect, test, vi } from "vitest";
 import { idle, track } from "./idle.js";
 
-async function onEventLoop(program) {
+export async function onEventLoop(program) {
   const park = vi.spyOn(Wait.prototype, "park");
   try {
     const main = track(program());
@@ -24,6 +26,13 @@ async function onEventLoop(program) {
 export function property(title, inputs, program) {
   test(`${title} (event loop)`, () =>
     fc.assert(fc.asyncProperty(inputs, (input) => onEventLoop(() => program(input)))));
+
+  test(`${title} (any schedule)`, () =>
+    fc.assert(
+      fc.asyncProperty(inputs, schedules(), async (input, schedule) => {
+        await simulate(() => program(input), { schedule });
+      }),
+    ));
 }
 
 /** How many times to yield, which shifts a goroutine against the others. */

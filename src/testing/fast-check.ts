@@ -1,0 +1,2 @@
+export { checkStage, type CheckStageOptions, type Stage } from "./check-stage.js";
+export { schedules } from "./schedules.js";

@@ -1,0 +1,84 @@
+import { open, sites, type Trace, type TraceEvent } from "./trace.js";
+
+/** A goroutine's short name: `main`, `g2`, `g3 worker`. */
+export function laneName(goroutine: number, name: string): string {
+  return goroutine <= 1 ? name : `g${goroutine} ${name}`.trim();
+}
+
+/** What a "block" event waits to do. */
+export function describeWait({ operation, targets = [], value }: TraceEvent): string {
+  const subject = targets[0]?.subject;
+  switch (operation) {
+    case "send":
+      return `send ${value} on ${subject}`;
+    case "recv":
+    case "recvMany":
+    case "range":
+      return `receive from ${subject}`;
+    case "select": {
+      const cases = targets
+        .slice(0, 8)
+        .map(
+          (target) =>
+            `${target.direction === "send" ? "send on" : "receive from"} ${target.subject}`,
+        );
+      if (targets.length > 8) cases.push(`${targets.length - 8} more`);
+      return `select: ${cases.join(", or ") || "no case that can ever be ready"}`;
+    }
+    case "sleep":
+      return `sleep ${value} ms`;
+    case "wait":
+    case "do":
+      return `wait on ${subject}`;
+    default:
+      return `${operation} ${subject ?? ""}`.trim();
+  }
+}
+
+/** What happened, in words whose subject is the goroutine. */
+export function describeEvent(event: TraceEvent): string {
+  const { action, subject, value } = event;
+  const words: Record<string, string> = {
+    go: `starts ${laneName(event.child ?? 0, value ?? "")}`,
+    end: "ends",
+    fail: `throws ${value}`,
+    send: `sends ${value} on ${subject}`,
+    recv: `receives ${value} from ${subject}`,
+    "recv closed": `sees that ${subject} is closed`,
+    tick: `receives a tick from ${subject}`,
+    close: `closes ${subject}`,
+    panic: `panics: ${subject} is closed`,
+    default: "takes the default case",
+    wake: "wakes",
+    abort: "is aborted",
+    clock: `moves to ${value} ms`,
+    add: `counts ${subject} up to ${value}`,
+    done: `counts ${subject} down to ${value}`,
+    rLock: `read-locks ${subject}`,
+    rUnlock: `read-unlocks ${subject}`,
+  };
+  if (action === "block") return `blocks: ${describeWait(event)}`;
+  return words[action] ?? `${action}s ${subject}`;
+}
+
+export function formatEvents(events: readonly TraceEvent[]): string {
+  const rows = events.map((event) => [
+    String(event.step),
+    laneName(event.goroutine, event.name),
+    describeEvent(event),
+    sites.get(event)?.place?.replace(/^.*[\\/]/, "") ?? "",
+  ]);
+  const width = (column: number) =>
+    rows.reduce((most, row) => Math.max(most, row[column]!.length), 0);
+  const [steps, lanes, texts] = [width(0), width(1), Math.min(width(2), 56)];
+  return rows
+    .map(([step, lane, text, place]) =>
+      `${step!.padStart(steps)}  ${lane!.padEnd(lanes)}  ${text!.padEnd(texts)}  ${place}`.trimEnd(),
+    )
+    .join("\n");
+}
+
+/** The trace as text: one line a step, with the goroutine, what it did, and where. */
+export function formatTrace(trace: Trace): string {
+  return formatEvents(open(trace).events);
+}

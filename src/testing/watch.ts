@@ -1,0 +1,112 @@
+import type { AsyncLocalStorage } from "node:async_hooks";
+import { checkFunction } from "../chan/arguments.js";
+import { hostClock } from "../chan/clock.js";
+import { install, type Scheduler, scheduler } from "../chan/scheduler.js";
+import { resumeFairly } from "../chan/time-slice.js";
+import { ready, type Wait } from "../chan/wait.js";
+import { node } from "./host.js";
+import { type Goroutine, Recorder } from "./recorder.js";
+import { type Failure, report, thrownBy } from "./report.js";
+import { refuseNesting } from "./runner.js";
+
+const STEPS_KEPT = 1000;
+
+interface Watch {
+  readonly recorder: Recorder;
+  fail(failure: Failure): void;
+}
+
+const watches = new Set<Watch>();
+const watchOf = new WeakMap<Wait, Watch>();
+/** On the real event loop, only Node can say which goroutine is running. */
+let running: AsyncLocalStorage<{ watch: Watch; goroutine: Goroutine }>;
+
+/** Decides everything as if there were no scheduler, and takes notes. */
+const observer: Scheduler = {
+  clock: hostClock,
+  choose: (count) => Math.floor(Math.random() * count),
+
+  start(fn, name) {
+    const parent = running.getStore();
+    if (parent) launch(parent.watch, parent.watch.recorder.spawn(parent.goroutine, name), fn);
+    else void ready().then(() => fn());
+  },
+
+  block(wait) {
+    const here = running.getStore();
+    if (!here) return;
+    watchOf.set(wait, here.watch);
+    here.watch.recorder.block(here.goroutine, wait);
+  },
+
+  wake(wait) {
+    watchOf.get(wait)?.recorder.wake(wait);
+    resumeFairly(wait);
+  },
+
+  record(action, subject, value, by) {
+    const here = running.getStore();
+    here?.watch.recorder.record(here.goroutine, action, subject, value, by);
+  },
+};
+
+function launch(watch: Watch, goroutine: Goroutine, fn: () => unknown): void {
+  void ready()
+    .then(() => running.run({ watch, goroutine }, fn))
+    .then(
+      () => watch.recorder.mark(goroutine, "end"),
+      (error: unknown) => {
+        if (!watches.has(watch)) throw error; // no report is left to carry it
+        watch.recorder.mark(goroutine, "fail", error);
+        watch.fail(thrownBy(goroutine, error));
+      },
+    );
+}
+
+/** Node is about to exit, so nothing can ever wake these programs. */
+function outOfWork(): void {
+  const summary = "the program has not returned, and Node has no timer or I/O left to wake it";
+  for (const watch of watches) watch.fail({ kind: "deadlock", summary });
+}
+
+/**
+ * Runs `program` on real time and I/O. Where Node would exit in silence with everything blocked, or a
+ * goroutine throws, it rejects with a `SimulationError`. Node only.
+ */
+export function watch<T>(program: () => Promise<T>): Promise<T> {
+  return new Promise((resolve, reject) => {
+    checkFunction("program", program);
+    refuseNesting("watch");
+    if (!node) throw new Error("watch() needs Node; elsewhere, use simulate()");
+    const host = node;
+    running ??= new (host.getBuiltinModule("async_hooks").AsyncLocalStorage)();
+
+    const began = hostClock.monotonic();
+    const recorder = new Recorder(
+      () => Math.round(hostClock.monotonic() - began),
+      true,
+      STEPS_KEPT,
+    );
+    const watch: Watch = {
+      recorder,
+      fail(failure) {
+        reject(report(failure, recorder, []));
+        finish();
+      },
+    };
+    function finish(): void {
+      if (!watches.delete(watch) || watches.size > 0) return;
+      host.off("beforeExit", outOfWork);
+      running.disable();
+      if (scheduler === observer) install(undefined);
+    }
+
+    if (watches.size === 0) host.on("beforeExit", outOfWork);
+    watches.add(watch);
+    install(observer);
+    launch(watch, recorder.spawn(undefined, "main"), async () => {
+      resolve(await program());
+      finish();
+    });
+  });
+}
