@@ -1,0 +1,32 @@
+// node bench/instructions.js WORKLOAD [LIBRARY]
+// Counts instructions an operation with valgrind. That is steady enough to judge a change of 2%,
+// which timing is not. Two run lengths are subtracted, so that start-up and warm-up cancel out.
+import { spawnSync } from "node:child_process";
+import { workloads } from "./workloads.js";
+
+const [name, library = "gochan"] = process.argv.slice(2);
+if (!workloads[name]?.cells[library]) {
+  console.error(
+    `Name a workload and one of its libraries:\n  ${Object.keys(workloads).join("\n  ")}`,
+  );
+  process.exit(2);
+}
+
+function instructions(count) {
+  const valgrind = [
+    "--tool=callgrind",
+    "--callgrind-out-file=/dev/null",
+    "--smc-check=all-non-file",
+  ];
+  const cell = [process.execPath, "--single-threaded", "cell.js", name, library, count];
+  const { stderr, error } = spawnSync("valgrind", [...valgrind, ...cell], {
+    cwd: import.meta.dirname,
+    encoding: "utf8",
+  });
+  if (error) throw new Error("valgrind must be installed", { cause: error });
+  return Number(/Collected : (\d+)/.exec(stderr)[1]);
+}
+
+const { n, repeat = 1 } = workloads[name];
+const [short, long] = [n / 10, n / 2];
+console.log(Math.round((instructions(long) - instructions(short)) / (long - short) / repeat));

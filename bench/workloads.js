@@ -1,0 +1,4 @@
+import { channelWorkloads } from "./channel-workloads.js";
+import { poolWorkloads } from "./pool-workloads.js";
+
+export const workloads = { ...channelWorkloads, ...poolWorkloads };
