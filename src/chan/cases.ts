@@ -57,18 +57,19 @@ export class CaseList {
     const named = !Array.isArray(given);
     if (named && !isRecord(given)) throw wrong("cases", "an object or array of cases", given);
     this.names = named ? Object.keys(given as object) : undefined;
-    this.cases = new Array<undefined>((this.names ?? (given as unknown[])).length);
+    this.cases = named
+      ? Object.values(given as Record<string, undefined>)
+      : [...(given as undefined[])];
 
     for (let i = 0; i < this.cases.length; i++) {
       const key = this.key(i);
-      const item = (given as Record<string | number, unknown>)[key];
+      const item = this.cases[i] as unknown;
       if (item == null) continue;
       if (key === "default") {
         if (typeof item !== "boolean") throw wrong("default", "true or false", item);
         this.hasDefault = item;
-      } else if (item instanceof Chan || item instanceof Send) {
-        this.cases[i] = item as Chan<unknown> | Send;
-      } else {
+        this.cases[i] = undefined;
+      } else if (!(item instanceof Chan || item instanceof Send)) {
         const error = wrong(`case ${key}`, "a channel, a sendCase(), null or undefined", item);
         if ("then" in Object(item)) {
           error.message += ". Pass the channel itself: ch, not ch.recv(); sendCase(), not send()";

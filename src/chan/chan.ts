@@ -17,7 +17,14 @@ import { Ring } from "./ring.js";
 import { scheduler } from "./scheduler.js";
 import { sendAll } from "./send-all.js";
 import { type Shape, WaitQueue } from "./wait-queue.js";
-import { failed, park, ready, type Wait } from "./wait.js";
+import { failed, mayGoOn, park, ready, readyFirst, type Wait } from "./wait.js";
+
+/**
+ * After a hand-off the receiver resumes first, finds nothing and blocks again, for every value of a
+ * stream. Letting the sender go first once puts it a value ahead, and the receiver stops blocking.
+ * Either order is right: the value has already moved.
+ */
+const LEAD_EVERY = 32;
 
 const asReceived: Shape = (value, ok) => [value, ok];
 const asBatch: Shape = (value, ok) => (ok ? [value] : []);
@@ -38,6 +45,7 @@ export class Chan<in out T = void> implements SendChan<T>, RecvChan<T> {
   recvq: WaitQueue = new WaitQueue(this);
   private readonly buffer = new Ring<T>();
   private closed = false;
+  private handOffs = 0;
 
   /** @param capacity The size of the buffer. With 0, each send waits for its receiver. */
   constructor(capacity = 0, options?: NameOptions) {
@@ -53,10 +61,10 @@ export class Chan<in out T = void> implements SendChan<T>, RecvChan<T> {
   trySend(value: T): boolean {
     if (this.closed) throw this.panic("send on closed channel");
     const receiver = this.recvq.first;
-    if (!receiver && this.buffer.size >= this.cap) return false;
+    if (receiver === undefined && this.buffer.size >= this.cap) return false;
 
     scheduler?.record("send", this, value);
-    if (receiver) {
+    if (receiver !== undefined) {
       // The buffer is empty (2), so the value overtakes nothing by going straight across.
       scheduler?.record("recv", this, value, receiver.wait);
       receiver.wake(value);
@@ -76,6 +84,11 @@ export class Chan<in out T = void> implements SendChan<T>, RecvChan<T> {
   send(value: T, options?: WaitOptions): Promise<void> {
     try {
       const signal = liveSignal(options);
+      if (this.recvq.first !== undefined && ++this.handOffs % LEAD_EVERY === 0) {
+        const sent = readyFirst();
+        this.trySend(value);
+        return sent;
+      }
       return this.trySend(value) ? ready() : park("send", this.sendq, signal, value);
     } catch (error) {
       return failed(error);
@@ -85,6 +98,11 @@ export class Chan<in out T = void> implements SendChan<T>, RecvChan<T> {
   recv(options?: WaitOptions): Promise<Received<T>> {
     try {
       const signal = liveSignal(options);
+      if (this.holdsValue() && mayGoOn()) {
+        // Built right at the promise, the pair is known to have no `then`, and V8 skips the search.
+        const value = this.take();
+        return Promise.resolve([value, true]);
+      }
       const received = this.tryRecv();
       return received ? ready(received) : park("recv", this.recvq, signal, undefined, asReceived);
     } catch (error) {
@@ -152,7 +170,7 @@ export class Chan<in out T = void> implements SendChan<T>, RecvChan<T> {
     const buffered = this.buffer.size > 0;
     const value = buffered ? this.buffer.shift() : (sender!.value as T);
     if (buffered) scheduler?.record("recv", this, value);
-    if (sender) {
+    if (sender !== undefined) {
       scheduler?.record("send", this, sender.value, sender.wait);
       // The buffer was full (3), so the sender's value belongs in the slot just freed.
       if (buffered) this.buffer.push(sender.value as T);

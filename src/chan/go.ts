@@ -16,7 +16,15 @@ export function go(fn: () => unknown): void {
 /** Starts `run`, which wraps the user's `fn`. A trace calls the goroutine by `fn`'s name. */
 export function spawn(run: () => unknown, fn: () => unknown): void {
   if (scheduler) scheduler.start(run, fn.name);
-  else void ready().then(() => run());
+  else void ready().then(() => detach(run()));
+}
+
+/**
+ * A promise that nobody holds reports its own rejection, and chaining to it would cost a blocked
+ * goroutine a tenth more memory. Any other thenable has to be followed.
+ */
+function detach(result: unknown): unknown {
+  return result instanceof Promise ? undefined : result;
 }
 
 const yielded = /* @__PURE__ */ new WaitQueue(undefined);

@@ -59,18 +59,22 @@ function priorityOf(options: SelectOptions | undefined): boolean {
 
 /** Pass 1. Looking at a case consumes nothing; only the chosen one is performed. */
 function poll(list: CaseList, priority: boolean): unknown {
-  const candidates: number[] = [];
-  for (let i = 0; i < list.cases.length; i++) {
-    const item = list.cases[i];
-    if (item instanceof Send ? item.chan?.canSend() : item?.canRecv()) candidates.push(i);
-  }
-  if (candidates.length > 0) {
-    const index = candidates[priority || candidates.length === 1 ? 0 : choose(candidates.length)]!;
-    return perform(list.cases[index]!, list.key(index));
+  const { cases } = list;
+  let count = 0;
+  for (let i = 0; i < cases.length; i++) if (isReady(cases[i])) count++;
+  if (count > 0) {
+    let skip = priority || count === 1 ? 0 : choose(count);
+    let index = 0;
+    while (!isReady(cases[index]) || skip-- > 0) index++;
+    return perform(cases[index]!, list.key(index));
   }
   if (!list.hasDefault) return undefined;
   scheduler?.record("default");
   return { case: "default" };
+}
+
+function isReady(item: Chan<unknown> | Send | undefined): boolean | undefined {
+  return item instanceof Send ? item.chan?.canSend() : item?.canRecv();
 }
 
 function perform(item: Chan<unknown> | Send, key: unknown): unknown {

@@ -1,9 +1,7 @@
 import { onAbort } from "./abort.js";
 import { liveSignal, type WaitOptions, wrong } from "./arguments.js";
 import type { Chan } from "./chan.js";
-import { scheduler } from "./scheduler.js";
-import { mayResume } from "./time-slice.js";
-import { ready } from "./wait.js";
+import { mayGoOn, ready } from "./wait.js";
 
 export async function sendAll<T>(
   chan: Chan<T>,
@@ -16,8 +14,8 @@ export async function sendAll<T>(
   } else if (Symbol.iterator in Object(values)) {
     for (const value of values as Iterable<T>) {
       // The same as awaiting every send, but with no promise where it could only be resolved
-      // already: no scheduler wants a switch point, the time slice has room, and the value fits.
-      if (scheduler || signal?.aborted || !mayResume() || !chan.trySend(value)) {
+      // already: nothing asks this goroutine to give way, and the value fits.
+      if (signal?.aborted || !mayGoOn() || !chan.trySend(value)) {
         await chan.send(value, options);
       }
     }

@@ -33,6 +33,13 @@ export function resumeFairly(goroutine: { resume(): void }): void {
   else backlog.push(goroutine);
 }
 
+/** Starts a backlog though the slice has room, so that all who are woken later resume later. */
+export function resumeInOrder(goroutine: { resume(): void }): void {
+  if (backlog.size === 0) void Promise.resolve().then(drain);
+  backlog.push(goroutine);
+  credit = 0;
+}
+
 /** The stride doubles from 1, so slow operations are noticed soon and quick ones pay little. */
 function grant(): number {
   if (granted === 0) {

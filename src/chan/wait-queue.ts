@@ -36,16 +36,16 @@ export class WaitQueue {
 
   push(waiter: Waiter): void {
     waiter.prev = this.last;
-    if (this.last) this.last.next = waiter;
+    if (this.last !== undefined) this.last.next = waiter;
     else this.first = waiter;
     this.last = waiter;
   }
 
   remove(waiter: Waiter): void {
     const { prev, next } = waiter;
-    if (prev) prev.next = next;
+    if (prev !== undefined) prev.next = next;
     else this.first = next;
-    if (next) next.prev = prev;
+    if (next !== undefined) next.prev = prev;
     else this.last = prev;
     waiter.prev = waiter.next = undefined;
   }

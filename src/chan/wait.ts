@@ -4,7 +4,7 @@
 
 import { onAbort } from "./abort.js";
 import { scheduler } from "./scheduler.js";
-import { mayResume, resumeFairly } from "./time-slice.js";
+import { mayResume, resumeFairly, resumeInOrder } from "./time-slice.js";
 import { type Shape, type WaitQueue, Waiter } from "./wait-queue.js";
 
 /**
@@ -41,7 +41,7 @@ export class Wait<R = unknown> {
 
   /** Blocks until a waiter is woken or `signal` aborts. */
   park(signal: AbortSignal | undefined, afterAbort?: () => void): Promise<R> {
-    if (signal) this.watch(signal, afterAbort);
+    if (signal !== undefined) this.watch(signal, afterAbort);
     this.scheduler?.block(this);
     return this.promise;
   }
@@ -49,7 +49,7 @@ export class Wait<R = unknown> {
   succeed(result: R): void {
     this.outcome = result;
     this.withdraw();
-    if (this.scheduler) this.scheduler.wake(this);
+    if (this.scheduler !== undefined) this.scheduler.wake(this);
     else resumeFairly(this);
   }
 
@@ -59,7 +59,8 @@ export class Wait<R = unknown> {
   }
 
   withdraw(): void {
-    for (let waiter = this.waiters; waiter; waiter = waiter.sibling) waiter.queue.remove(waiter);
+    for (let waiter = this.waiters; waiter !== undefined; waiter = waiter.sibling)
+      waiter.queue.remove(waiter);
     this.waiters = undefined;
     this.unwatch?.();
   }
@@ -81,13 +82,26 @@ export class Wait<R = unknown> {
 
 const RESOLVED = /* @__PURE__ */ Promise.resolve();
 
+/** Whether a goroutine whose operation is ready may simply carry on. */
+export function mayGoOn(): boolean {
+  return scheduler === undefined && mayResume();
+}
+
 /** The promise of an operation that finished without blocking. */
 export function ready(): Promise<void>;
 export function ready<R>(result: R): Promise<R>;
 export function ready(result?: unknown): Promise<unknown> {
-  if (!scheduler && mayResume()) return result === undefined ? RESOLVED : Promise.resolve(result);
+  if (mayGoOn()) return result === undefined ? RESOLVED : Promise.resolve(result);
   const wait = new Wait("");
   wait.succeed(result);
+  return wait.promise;
+}
+
+/** Like `ready()`, but its goroutine resumes ahead of any that the caller is about to wake. */
+export function readyFirst(): Promise<void> {
+  if (scheduler) return ready();
+  const wait = new Wait<void>("");
+  resumeInOrder(wait);
   return wait.promise;
 }
 

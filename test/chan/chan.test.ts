@@ -173,3 +173,13 @@ test("a name must be a string, given in an object", () => {
   expect(() => new Chan(0, "jobs")).toThrow('options must be an object; got "jobs"');
   expect(() => new Chan(0, { name: 1 })).toThrow("options.name must be a string; got 1");
 });
+
+test("a long run of hand-offs resumes its receivers in the order they were served", async () => {
+  const [ch, got] = [new Chan(), []];
+  for (const i of range(200)) {
+    ch.recv().then(([value]) => got.push(value));
+    ch.send(i);
+  }
+  await idle();
+  expect(got).toEqual(range(200));
+});
