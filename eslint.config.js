@@ -19,6 +19,8 @@ export default defineConfig(
         console: "readonly",
         process: "readonly",
         URL: "readonly",
+        performance: "readonly",
+        setTimeout: "readonly",
         structuredClone: "readonly",
       },
     },
@@ -34,5 +36,5 @@ export default defineConfig(
   },
   mayNotImport("chan", "^(?!\\./)"),
   mayNotImport("sync", "^(?!\\./|\\.\\./chan/)"),
-  mayNotImport("split", "^(?!\\./|\\.\\./(chan|sync)/(index|arguments)\\.js)"),
+  mayNotImport("split", "^(?!\\./|\\.\\./(chan|sync)/(index|arguments|wait)\\.js)"),
 );

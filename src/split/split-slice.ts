@@ -1,6 +1,6 @@
 import { checkIterable, checkOption } from "../chan/arguments.js";
-import { Chan, go, select } from "../chan/index.js";
-import { type Context, withCancel } from "../sync/index.js";
+import { mayGoOn, ready } from "../chan/wait.js";
+import { type Context, WaitGroup, withCancel } from "../sync/index.js";
 import { ContextCancelError } from "./split-errors.js";
 import { checkFuncs, type WorkerFuncs } from "./worker-funcs.js";
 
@@ -26,45 +26,41 @@ export async function splitSlice<J, R>(
   checkOption("options.onProgress", options?.onProgress, "function");
   const [run, stop] = withCancel(ctx);
 
-  const queue = new Chan<{ job: J; index: number }>(funcs.length, { name: "jobs" });
-  const allEnded = new Chan(0, { name: "all ended" });
-  const results: (R | undefined)[] = [];
+  // The workers share one iterator. A channel between would cost more than a small job does.
+  const source = (function* () {
+    yield* jobs;
+  })();
+  const workers = new WaitGroup({ name: "workers" });
+  const results = new Array<R>(Array.isArray(jobs) ? jobs.length : 0);
   let failure: { error: unknown } | undefined;
+  let taken = 0;
   let finished = 0;
-  let working = funcs.length;
-
-  function fail(error: unknown): void {
-    if (!run.err()) failure = { error };
-    stop(error);
-  }
-
-  function* numbered() {
-    for (const job of jobs) yield { job, index: results.push(undefined) - 1 };
-  }
-
-  go(async function feeder() {
-    await queue.sendAll(numbered(), run).catch(fail);
-    queue.close();
-  });
 
   for (const fn of funcs) {
-    go(async function worker() {
+    workers.go(async function worker() {
       try {
-        for await (const { job, index } of queue) {
-          if (run.err()) break;
-          results[index] = await fn(job, run);
+        for (let job; !run.err() && !(job = source.next()).done;) {
+          const index = taken++;
+          results[index] = await fn(job.value, run);
           if (!run.err()) options?.onProgress?.(++finished);
+          if (!mayGoOn()) await ready(); // gives way where a receive would have
         }
       } catch (error) {
-        fail(error);
+        if (!run.err()) failure = { error };
+        stop(error);
       }
-      if (--working === 0) allEnded.close();
     });
   }
 
-  await select({ stopped: run.done, allEnded });
-  if (failure) throw failure.error;
-  if (run.err()) throw new ContextCancelError(run.cause());
-  stop();
-  return results as R[];
+  try {
+    await workers.wait(run);
+    run.signal.throwIfAborted();
+    results.length = taken;
+    return results;
+  } catch {
+    throw failure ? failure.error : new ContextCancelError(run.cause());
+  } finally {
+    stop();
+    source.return();
+  }
 }
