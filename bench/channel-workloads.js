@@ -118,6 +118,17 @@ async function parkedHandOff(n) {
   return sum;
 }
 
+/** The least that a fan-in could cost: one promise for each blocked sender, in an array. */
+const bareFanIn = () =>
+  fanIn({
+    go: (fn) => fn(),
+    make: () => ({ values: [], wakers: [], taken: 0 }),
+    send: (ch, value) => new Promise((resolve) => ch.values.push(value) && ch.wakers.push(resolve)),
+    recv: (ch) => (ch.wakers[ch.taken](), ch.values[ch.taken++]),
+    received: (value) => value,
+  });
+const fanInCells = (names) => ({ ...onEach(fanIn, names), "bare promises": bareFanIn });
+
 /** `go` names the same workload in go/main.go. */
 export const channelWorkloads = {
   "floor: a bare await": { n: 3e6, cells: { JavaScript: () => bareAwait } },
@@ -132,7 +143,7 @@ export const channelWorkloads = {
   },
   "select over 4": { n: 4e5, go: "select", cells: onEach(selectOver4) },
   "sendAll to recvMany": { n: 1e7, go: "buffered", cells: { gochan: batches } },
-  "fan-in of 10,000": { n: 1e4, repeat: 30, cells: onEach(fanIn, ["gochan"]) },
-  "fan-in of 100,000": { n: 1e5, go: "fan-in", cells: onEach(fanIn) },
-  "fan-in of 1,000,000": { n: 1e6, cells: onEach(fanIn, ["gochan"]) },
+  "fan-in of 10,000": { n: 1e4, repeat: 30, cells: fanInCells(["gochan"]) },
+  "fan-in of 100,000": { n: 1e5, go: "fan-in", cells: fanInCells() },
+  "fan-in of 1,000,000": { n: 1e6, cells: fanInCells(["gochan"]) },
 };

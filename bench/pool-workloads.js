@@ -5,7 +5,11 @@ import { spin } from "./thread-jobs.js";
 
 const gochan = () => import("../dist/index.js");
 const jobsModule = new URL("thread-jobs.js", import.meta.url);
-const range = (length) => Array.from({ length }, (_, i) => i);
+function range(length) {
+  const numbers = new Array(length);
+  for (let i = 0; i < length; i++) numbers[i] = i;
+  return numbers;
+}
 const sum = (numbers) => numbers.reduce((a, b) => a + b, 0);
 const trivial = async (n) => n;
 
@@ -83,7 +87,7 @@ export const poolWorkloads = {
       },
     },
   },
-  "ThreadPool, trivial jobs": { n: 2e4, cells: onThreads("trivial", (n) => n) },
+  "ThreadPool, trivial jobs": { n: 2e4, repeat: 5, cells: onThreads("trivial", (n) => n) },
   "ThreadPool, 2 ms jobs": {
     n: 600,
     cells: {

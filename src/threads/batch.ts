@@ -8,11 +8,12 @@ export class Batch {
   readonly sentAt = performance.now();
   /** How many jobs have replied. */
   finished = 0;
+  private cursor = 0;
   private readonly claims: Int32Array;
 
   constructor(private readonly jobs: Job[]) {
     this.claims = new Int32Array(new SharedArrayBuffer(4 * jobs.length));
-    jobs.forEach((job, index) => (job.takeBack = () => claim(this.claims, index, TAKEN_BACK)));
+    jobs.forEach((job, index) => job.join(this.claims, index));
   }
 
   /** Takes back the unstarted jobs from `first` on, and returns them last to first. */
@@ -27,11 +28,18 @@ export class Batch {
   /** Runs the batch. If its thread dies, returns the jobs that can still run on another. */
   async run(threads: Threads, url: string, name: string): Promise<Job[]> {
     const { port1: replies, port2: port } = new MessageChannel();
+    const unreadable = (cause: unknown) =>
+      this.answered().settle(false, new Error("this job's result could not be read", { cause }));
     // Asking for a message costs much less than being told of one, so each event takes them all.
-    const drain = () => {
-      for (let next; (next = receiveMessageOnPort(replies));) this.receive(next.message as Reply);
+    const drain = (): void => {
+      try {
+        for (let next; (next = receiveMessageOnPort(replies));) this.receive(next.message as Reply);
+      } catch (error) {
+        unreadable(error);
+        drain();
+      }
     };
-    replies.on("message", (reply: Reply) => {
+    replies.on("messageerror", unreadable).on("message", (reply: Reply) => {
       this.receive(reply);
       drain();
     });
@@ -44,33 +52,35 @@ export class Batch {
     );
     drain();
     replies.close();
-    if (death) return this.salvage(death.cause);
-    this.fail(this.started(), "the thread's reply to this job could not be read");
-    return [];
+    return death ? this.salvage(death.cause) : [];
   }
 
-  private receive([index, ok, outcome]: Reply): void {
+  private receive(reply: Reply): void {
+    const job = this.answered();
+    if (typeof reply !== "object") job.settle(true, reply);
+    else if ("result" in reply) job.settle(true, reply.result);
+    else job.settle(false, unpack(reply.thrown));
+  }
+
+  /** The job that the next reply is for. */
+  private answered(): Job {
+    while (Atomics.load(this.claims, this.cursor) === TAKEN_BACK) this.cursor++;
     this.finished++;
-    this.jobs[index]!.settle(ok, ok ? outcome : unpack(outcome));
+    return this.jobs[this.cursor++]!;
   }
 
   private salvage(cause: unknown): Job[] {
     const unstarted = this.takeBack(0);
-    const begun = this.claims.filter((state) => state === STARTED).length;
+    const started = this.jobs.filter((_, index) => this.claims[index] === STARTED);
     // A thread can die before any job by bad luck, or because loading the module kills it.
-    const lost = begun === 0 ? unstarted.filter((job) => ++job.falseStarts > 1) : this.started();
+    const lost =
+      started.length > 0
+        ? started.slice(this.finished)
+        : unstarted.filter((job) => ++job.falseStarts > 1);
 
-    this.fail(lost, `the thread ended before it finished this job: ${messageOf(cause)}`, { cause });
-    if (begun > 0 && begun === this.finished) warnOfCrash(cause);
+    const message = `the thread ended before it finished this job: ${messageOf(cause)}`;
+    for (const job of lost) job.settle(false, new Error(message, { cause }));
+    if (started.length > 0 && lost.length === 0) warnOfCrash(cause);
     return unstarted;
-  }
-
-  /** The jobs that have started and not replied. */
-  private started(): Job[] {
-    return this.jobs.filter((job, index) => !job.settled && this.claims[index] === STARTED);
-  }
-
-  private fail(jobs: Job[], message: string, options?: ErrorOptions): void {
-    for (const job of jobs) job.settle(false, new Error(message, options));
   }
 }

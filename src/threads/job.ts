@@ -1,4 +1,5 @@
 import { onAbort } from "../chan/abort.js";
+import { claim, TAKEN_BACK } from "./protocol.js";
 
 /** One call of `ThreadPool.run`, from when it is accepted until its promise is settled. */
 export class Job {
@@ -6,8 +7,8 @@ export class Job {
   settled = false;
   /** How often it was sent to a thread that died without starting anything. */
   falseStarts = 0;
-  /** While the job is in a batch: takes it back, unless the thread has started it. */
-  takeBack: (() => void) | undefined = undefined;
+  private claims: Int32Array | undefined = undefined;
+  private index = 0;
   private resolve!: (result: unknown) => void;
   private reject!: (error: unknown) => void;
   private readonly unwatch: (() => void) | undefined;
@@ -23,9 +24,15 @@ export class Job {
     this.unwatch =
       signal &&
       onAbort(signal, () => {
-        this.takeBack?.();
+        if (this.claims) claim(this.claims, this.index, TAKEN_BACK);
         this.settle(false, signal.reason);
       });
+  }
+
+  /** Notes its place in a batch, from which an abort takes it back unless it has started. */
+  join(claims: Int32Array, index: number): void {
+    this.claims = claims;
+    this.index = index;
   }
 
   /** Only the first call counts, so the late reply to an abandoned job is dropped. */

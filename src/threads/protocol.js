@@ -12,7 +12,10 @@ import { inspect } from "node:util";
  * @property {import("node:worker_threads").MessagePort} port Takes one `Reply` for each job run.
  */
 
-/** @typedef {[index: number, ok: true, result: unknown] | [index: number, ok: false, thrown: Thrown]} Reply */
+/**
+ * @typedef {{ result: unknown } | { thrown: Thrown } | string | number | bigint | boolean | undefined} Reply
+ * Replies come in the order of the started jobs. A primitive result travels bare, at half the cost.
+ */
 
 /**
  * @typedef {{ value: unknown } | { fields: Record<string, unknown>, cause?: Thrown, errors?: Thrown[] }} Thrown

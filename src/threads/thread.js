@@ -17,9 +17,10 @@ export default async function runBatch({ url, name, jobs, claims, port }) {
   for (let index = 0; index < jobs.length; index++) {
     if (!claim(claims, index, STARTED)) continue;
     try {
-      port.postMessage([index, true, await fn(jobs[index])]);
+      const result = await fn(jobs[index]);
+      port.postMessage(typeof result === "object" ? { result } : result);
     } catch (thrown) {
-      port.postMessage([index, false, pack(thrown)]);
+      port.postMessage({ thrown: pack(thrown) });
     }
   }
 }

@@ -14,6 +14,8 @@ const actions = {
   echo: ({ value }) => value,
   reuse: ({ value }) => Object.assign(reused, { value }),
   thread: () => threadId,
+  // A thread has the larger stack, so it can write a value too deep for the pool to read.
+  deep: () => Array.from({ length: 4000 }).reduce((inner) => ({ inner }), {}),
   uncloneable: () => () => {},
   throwValue({ value }) {
     throw value;

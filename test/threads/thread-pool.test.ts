@@ -87,6 +87,18 @@ describe("errors", () => {
     ]);
   });
 
+  test("a result that cannot be read fails alone", async () => {
+    const pool = await warm({ threads: 1 });
+    const jobs = [echo(1), { action: "deep" }, echo(null), echo(3)];
+    const outcomes = await Promise.allSettled(jobs.map((job) => pool.run(job)));
+    expect(outcomes.map(({ value, reason }) => reason?.message ?? value)).toEqual([
+      1,
+      "this job's result could not be read",
+      null,
+      3,
+    ]);
+  });
+
   test.each([
     ["exit", "worker exited with code: 3"],
     ["crash", "boom"],
