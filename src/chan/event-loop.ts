@@ -23,7 +23,7 @@ function postToSelf(callback: () => void): void {
   if (posted.push(callback) === 1) {
     const { port1, port2 } = new MessageChannel();
     post = () => port2.postMessage(0);
-    (port1 as { onmessage?: () => void }).onmessage = () => {
+    (port1 as unknown as { onmessage(): void }).onmessage = () => {
       const next = posted.shift()!;
       if (posted.length === 0) port1.close();
       next();

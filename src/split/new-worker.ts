@@ -13,7 +13,7 @@ export type TaskFunction<T> = () => T | PromiseLike<T>;
 export function newWorker<T>(task: TaskFunction<T>, done: RecvChan<void>): RecvChan<T | Error> {
   checkFunction("task", task);
   checkChan("done", done);
-  const out = new Chan<T | Error>();
+  const out = new Chan<T | Error>(0, { name: "result" });
 
   go(async function worker() {
     // Go evaluates `out <- task()` before the select begins, so the task always runs to its end.

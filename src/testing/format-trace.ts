@@ -61,12 +61,17 @@ export function describeEvent(event: TraceEvent): string {
   return words[action] ?? `${action}s ${subject}`;
 }
 
+/** Where it happened, without the folder. Empty if that is not known. */
+export function fileAndLine(event: TraceEvent): string {
+  return sites.get(event)?.place?.replace(/^.*[\\/]/, "") ?? "";
+}
+
 export function formatEvents(events: readonly TraceEvent[]): string {
   const rows = events.map((event) => [
     String(event.step),
     laneName(event.goroutine, event.name),
     describeEvent(event),
-    sites.get(event)?.place?.replace(/^.*[\\/]/, "") ?? "",
+    fileAndLine(event),
   ]);
   const width = (column: number) =>
     rows.reduce((most, row) => Math.max(most, row[column]!.length), 0);
@@ -81,4 +86,10 @@ export function formatEvents(events: readonly TraceEvent[]): string {
 /** The trace as text: one line a step, with the goroutine, what it did, and where. */
 export function formatTrace(trace: Trace): string {
   return formatEvents(open(trace).events);
+}
+
+/** The "block" events whose waits never ended. */
+export function unfinishedWaits(events: readonly TraceEvent[]): TraceEvent[] {
+  const ended = new Set(events.map((event) => event.ends));
+  return events.filter((event) => event.action === "block" && !ended.has(event.step));
 }

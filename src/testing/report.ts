@@ -56,7 +56,11 @@ export function report(
   return new SimulationError(paragraphs.filter(Boolean).join("\n\n"), {
     ...failure,
     schedule,
-    trace: seal({ events: [...recorder.events], failure: headline }),
+    trace: seal({
+      events: [...recorder.events],
+      failure: headline,
+      stuck: failure.kind === "deadlock" || failure.kind === "leak",
+    }),
     blocked: blocked.map(({ goroutine, event, subjects }) => ({
       goroutine: goroutine.id,
       operation: event.operation!,

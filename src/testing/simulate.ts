@@ -40,7 +40,7 @@ export async function simulate<T>(
     value: run.value as T,
     elapsed: run.clock.monotonic(),
     schedule: run.choices,
-    trace: seal({ events: run.recorder.events, failure: undefined }),
+    trace: seal({ events: run.recorder.events, failure: undefined, stuck: false }),
   };
 }
 

@@ -47,6 +47,8 @@ export interface TraceData {
   readonly events: readonly TraceEvent[];
   /** The first line of the report, if the run failed. */
   readonly failure: string | undefined;
+  /** The waits that never ended are the failure, and not just cut short by it. */
+  readonly stuck: boolean;
 }
 
 /** Kept beside the events, because a place is worked out only if somebody asks for it. */

@@ -1,0 +1,63 @@
+import { describeEvent, describeWait, laneName, unfinishedWaits } from "./format-trace.js";
+import { shorten } from "./preview.js";
+import { open, type Trace, type TraceEvent } from "./trace.js";
+
+/** Mermaid refuses more than 50,000 characters, and a reader gives up sooner. */
+const MOST_CHARACTERS = 30_000;
+const MOST_LINES = 200;
+const MOST_STUCK = 10;
+
+/** Anything that could be Mermaid's syntax or HTML becomes a character code. */
+function text(raw: string): string {
+  return shorten(raw, 90).replace(/[^\p{L}\p{N} _.,()…]/gu, (c) => `#${c.codePointAt(0)};`);
+}
+
+/**
+ * The trace as a Mermaid sequence diagram, with an arrow for each value and a red note for each wait
+ * that never ended. A long trace shows its end; `toHtml` suits it better.
+ */
+export function toMermaid(trace: Trace): string {
+  const { events, failure, stuck } = open(trace);
+  const firstStep = events[0]?.step ?? 1;
+  const lanes = new Map<number, string>([[1, "main"]]);
+
+  function lane(goroutine: number, name: string): string {
+    lanes.set(goroutine, laneName(goroutine, name));
+    return `g${goroutine}`;
+  }
+
+  function line(event: TraceEvent, next: TraceEvent | undefined): string | undefined {
+    // The receive that follows draws the arrow. Bookkeeping is left out.
+    if (next?.from === event.step || ["add", "done", "end"].includes(event.action))
+      return undefined;
+    const self = lane(event.goroutine, event.name);
+    if (event.child) return `${self}--)${lane(event.child, event.value!)}: go`;
+    const send = event.from === undefined ? undefined : events[event.from - firstStep];
+    if (!send) return `Note over ${self}: ${text(describeEvent(event))}`;
+    return `${lane(send.goroutine, send.name)}->>${self}: ${text(`${event.value} on ${event.subject}`)}`;
+  }
+
+  const ending = (stuck ? unfinishedWaits(events) : [])
+    .slice(0, MOST_STUCK)
+    .map(
+      (event) =>
+        `Note over ${lane(event.goroutine, event.name)}: ${text(`STUCK: ${describeWait(event)}`)}`,
+    );
+  if (failure) ending.push(`Note over g1: ${text(failure.split(":", 1)[0]!)}`);
+
+  const body: string[] = [];
+  let left = events.length;
+  for (let size = 0; left > 0 && body.length < MOST_LINES && size < MOST_CHARACTERS; left--) {
+    const known = lanes.size;
+    const next = line(events[left - 1]!, events[left]);
+    if (next) body.unshift(next);
+    size += (next?.length ?? 0) + (lanes.size - known) * 150;
+  }
+  if (left > 0) body.unshift(`Note over g1: ${left} earlier steps are not shown`);
+
+  const participants = [...lanes]
+    .sort(([a], [b]) => a - b)
+    .map(([id, name]) => `participant g${id} as ${text(shorten(name, 24))}`);
+  const verdict = failure ? ["rect rgba(220, 38, 38, 0.25)", ...ending, "end"] : [];
+  return ["sequenceDiagram", ...participants, ...body, ...verdict].join("\n  ");
+}

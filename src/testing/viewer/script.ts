@@ -1,0 +1,58 @@
+import { ROW } from "./chart.js";
+
+/** Steps through the picture. It is text because the page carries it; users' text only ever goes to `textContent`. */
+export const script = `
+const { steps, first, channels } = JSON.parse(document.getElementById("data").textContent);
+const [chart, slider, now, list, cursor, future] =
+  ["chart", "slider", "now", "channels", "cursor", "future"].map((id) => document.getElementById(id));
+
+function element(tag, textContent, className = "") {
+  return Object.assign(document.createElement(tag), { textContent, className });
+}
+
+function channelItem({ name, cap, values, closedAt }, step) {
+  const held = values.filter(({ sentAt, receivedAt = Infinity }) => sentAt <= step && step < receivedAt);
+  const item = element("li", "");
+  const size = cap !== "0" ? held.length + " of " + cap : held.length > 0 ? "handing over" : "unbuffered";
+  item.append(element("b", name), element("span", size, "plain"));
+  item.append(...held.slice(0, 10).map(({ text }) => element("code", text)));
+  if (held.length > 10) item.append(element("span", "and " + (held.length - 10) + " more"));
+  if (closedAt <= step) item.append(element("span", "closed", "close"));
+  return item;
+}
+
+function show(wanted) {
+  const index = Math.max(0, Math.min(wanted, steps.length - 1));
+  const [x, text] = steps[index];
+  const [step, y, atEnd] = [first + index, index * ${ROW}, index === steps.length - 1];
+  slider.value = index;
+  now.textContent = "Step " + step + " of " + (first + steps.length - 1) + ", " + text;
+  cursor.setAttribute("y", y);
+  future.setAttribute("y", atEnd ? future.getAttribute("height") : y + ${ROW});
+
+  // With many channels, list those used most lately.
+  const used = channels.filter(({ usedAt }) => usedAt[0] <= step);
+  const lastUse = new Map(used.map((channel) => [channel, channel.usedAt.findLast((at) => at <= step)]));
+  if (used.length > 12) used.sort((a, b) => lastUse.get(b) - lastUse.get(a));
+  list.replaceChildren(...used.slice(0, 12).map((channel) => channelItem(channel, step)));
+
+  chart.scrollTop = atEnd ? chart.scrollHeight : y - chart.clientHeight / 2;
+  if (x < chart.scrollLeft + 20 || x > chart.scrollLeft + chart.clientWidth - 160) chart.scrollLeft = x - 60;
+}
+
+const moves = { first: -Infinity, back: -1, forward: 1, last: Infinity };
+const keys = { Home: "first", ArrowLeft: "back", ArrowRight: "forward", End: "last" };
+const move = (name) => show(Number(slider.value) + moves[name]);
+
+for (const name in moves) document.getElementById(name).onclick = () => move(name);
+slider.oninput = () => show(Number(slider.value));
+chart.querySelector("svg").onclick = (event) =>
+  show(Math.floor((event.clientY - event.currentTarget.getBoundingClientRect().top) / ${ROW}));
+document.onkeydown = (event) => {
+  if (!keys[event.key] || event.altKey || event.metaKey) return;
+  event.preventDefault();
+  move(keys[event.key]);
+};
+new ResizeObserver(() => show(Number(slider.value))).observe(chart);
+show(Infinity);
+`;
