@@ -29,7 +29,7 @@ export class Chart {
     private readonly unfinished: TraceEvent[],
   ) {
     const names = new Map<number, string>();
-    for (const event of [...events, ...stuck]) {
+    for (const event of [...events, ...unfinished]) {
       names.set(event.goroutine, event.name);
       if (event.child) names.set(event.child, event.value!);
     }
@@ -42,7 +42,7 @@ export class Chart {
       if (event.action === "end" || event.action === "fail")
         this.lanes.get(event.goroutine)!.bottom = this.y(event.step);
     }
-    this.height = (events.length + 1 + Math.min(stuck.length, MOST_STUCK_LABELS)) * ROW;
+    this.height = (events.length + 1 + Math.min(unfinished.length, MOST_STUCK_LABELS)) * ROW;
   }
 
   x(event: TraceEvent): number {
