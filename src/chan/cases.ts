@@ -87,6 +87,7 @@ export class CaseList {
 /** A lone channel, promise or Set has no cases among its keys, and would block for ever. */
 function isRecord(value: unknown): boolean {
   if (typeof value !== "object" || value === null) return false;
-  const prototype: unknown = Object.getPrototypeOf(value);
-  return prototype === Object.prototype || !prototype || !Object.getPrototypeOf(prototype);
+  if (value.constructor === Object) return true;
+  const prototype: unknown = Object.getPrototypeOf(value); // it may have none, or another realm's
+  return !prototype || !Object.getPrototypeOf(prototype);
 }

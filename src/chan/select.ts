@@ -9,7 +9,7 @@
 
 import { checkOption, liveSignal, type WaitOptions } from "./arguments.js";
 import { CaseList, type SelectCases, type Selected, Send } from "./cases.js";
-import type { Chan } from "./chan.js";
+import { Chan } from "./chan.js";
 import { choose, scheduler } from "./scheduler.js";
 import type { Shape, WaitQueue } from "./wait-queue.js";
 import { failed, ready, Wait } from "./wait.js";
@@ -73,8 +73,8 @@ function poll(list: CaseList, priority: boolean): unknown {
   return { case: "default" };
 }
 
-function isReady(item: Chan<unknown> | Send | undefined): boolean | undefined {
-  return item instanceof Send ? item.chan?.canSend() : item?.canRecv();
+function isReady(item: Chan<unknown> | Send | undefined): boolean {
+  return item instanceof Chan ? item.canRecv() : item?.chan?.canSend() === true;
 }
 
 function perform(item: Chan<unknown> | Send, key: unknown): unknown {
