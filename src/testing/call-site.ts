@@ -1,5 +1,5 @@
 const FRAME = /(?:\(|@|at (?:async )?(?![^(]*\())(.+?):(\d+):\d+\)?$/;
-const FRAMES_KEPT = 12;
+const FRAMES_KEPT = 16;
 
 function framesOf(error: Error): { file: string; line: string }[] {
   return (error.stack ?? "").split("\n").flatMap((text) => {

@@ -1,3 +1,5 @@
+/** @module gochan/testing */
+
 export { type Exploration, explore, type ExploreOptions } from "./explore.js";
 export { formatTrace } from "./format-trace.js";
 export { toMermaid } from "./mermaid.js";

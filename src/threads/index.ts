@@ -1,1 +1,3 @@
+/** @module gochan/threads */
+
 export { ThreadPool, type ThreadPoolOptions } from "./thread-pool.js";
