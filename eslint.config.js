@@ -9,7 +9,7 @@ const mayNotImport = (folder, regex) => ({
 });
 
 export default defineConfig(
-  { ignores: ["**/dist/"] },
+  { ignores: ["**/dist/", ".tmp/"] },
   js.configs.recommended,
   tseslint.configs.recommended,
   {

@@ -1,10 +1,17 @@
 // Installs the dependencies of each folder named (by default the root) if any is missing.
+// Packages' install scripts run only with --scripts.
 // npm's output goes to stderr, so that an example's stdout holds the example's output alone.
 import { spawnSync } from "node:child_process";
 import { existsSync, readFileSync } from "node:fs";
 import { join } from "node:path";
+import { parseArgs } from "node:util";
 
-const folders = process.argv.length > 2 ? process.argv.slice(2) : ["."];
+const { values, positionals } = parseArgs({
+  options: { scripts: { type: "boolean" } },
+  allowPositionals: true,
+});
+const folders = positionals.length > 0 ? positionals : ["."];
+const command = `npm ci --include=dev --no-audit --no-fund --ignore-scripts=${values.scripts === true}`;
 
 for (const folder of folders) {
   const manifest = JSON.parse(readFileSync(join(folder, "package.json"), "utf8"));
@@ -12,7 +19,7 @@ for (const folder of folders) {
   if (names.every((name) => existsSync(join(folder, "node_modules", name)))) continue;
 
   console.error(`Installing dependencies in ${folder}`);
-  const { status } = spawnSync("npm ci --include=dev --ignore-scripts --no-audit --no-fund", {
+  const { status } = spawnSync(command, {
     cwd: folder,
     shell: true,
     stdio: ["ignore", 2, 2],
