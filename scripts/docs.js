@@ -1,0 +1,5 @@
+// Rewrites the generated parts of the docs. The tests fail while any is stale.
+import { writeFileSync } from "node:fs";
+import { generated } from "./docs/generate.js";
+
+for (const [path, text] of await generated()) writeFileSync(path, text);

@@ -1,0 +1,117 @@
+import { execFile } from "node:child_process";
+import { existsSync, mkdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
+import { dirname, resolve } from "node:path";
+import { promisify } from "node:util";
+import { simulate } from "gochan/testing";
+import { afterAll, describe, expect, test, vi } from "vitest";
+import { codeBlocks, pages } from "../../scripts/docs/markdown.js";
+
+const dir = resolve(".tmp/docs");
+rmSync(dir, { recursive: true, force: true });
+mkdirSync(dir, { recursive: true });
+afterAll(() => rmSync(dir, { recursive: true }));
+
+function write(name, text) {
+  writeFileSync(`${dir}/${name}`, text);
+  return `${dir}/${name}`;
+}
+const node = (...args) =>
+  promisify(execFile)(process.execPath, args, {
+    env: { ...process.env, FORCE_COLOR: "0", NO_COLOR: undefined },
+  }).catch((error) => {
+    throw new Error(`${error.message}\n${error.stdout}`);
+  });
+
+// A block marked file=NAME is a module that another block loads. An excerpt is part of the source.
+const typescript = codeBlocks("ts").filter(({ info }) => info !== "excerpt");
+for (const { info, code } of [...typescript, ...codeBlocks("js")]) {
+  if (info.startsWith("file=")) write(info.slice("file=".length), code);
+}
+const snippets = typescript
+  .filter(({ info }) => !info.startsWith("file="))
+  .map((block) => {
+    const name = `${block.place.replace(/\W/g, "-")}${block.info === "runner=vitest" ? ".test" : ""}.ts`;
+    const call = block.code.includes("export async function main") ? "await main();\n" : "";
+    return { ...block, path: write(name, block.code + call) };
+  });
+
+describe.concurrent("the TypeScript snippets", () => {
+  test("type-check", async () => {
+    expect(snippets.length).toBeGreaterThan(20);
+    const config = { extends: "../../tsconfig.json", include: ["*.ts"] };
+    await node(
+      "node_modules/typescript/bin/tsc",
+      "-p",
+      write("tsconfig.json", JSON.stringify(config)),
+    );
+  });
+
+  test.for(snippets.filter(({ info }) => info === ""))(
+    "$place runs, and prints what it says",
+    async ({ path, prints = "" }, { expect }) => {
+      const { stdout, stderr } = await node("--import", "tsx", path);
+      // A lesson's output is from virtual time. On a busy machine, real sleeps can end in another order.
+      const lines = (text) =>
+        path.includes("lessons")
+          ? text
+              .replace(/^[AB] /gm, "")
+              .split("\n")
+              .sort()
+          : text;
+      expect([lines(stdout), stderr]).toEqual([lines(prints), ""]);
+    },
+  );
+
+  test("that are vitest tests pass", async () => {
+    const config = { resolve: { alias: { gochan: resolve("src/index.ts") } }, test: { dir } };
+    const path = write("vitest.config.js", `export default ${JSON.stringify(config)}`);
+    expect((await node("node_modules/vitest/vitest.mjs", "run", "--config", path)).stdout).toMatch(
+      /1 passed/,
+    );
+  });
+});
+
+test.each(codeBlocks("diff"))(
+  "the thing to break at $place breaks as it says",
+  async ({ info, code }) => {
+    const [name, kind] = info.split(" ");
+    const [removed, added] = ["-", "+"].map((sign) =>
+      code
+        .split("\n")
+        .find((line) => line[0] === sign)
+        ?.slice(1),
+    );
+    const source = readFileSync(`examples/lessons/${name}.ts`, "utf8");
+    const { main: whole } = await import(write(`${name}.mts`, source));
+    const { main: broken } = await import(
+      write(`${name}-broken.mts`, source.replace(removed, added ?? ""))
+    );
+
+    const log = vi.spyOn(console, "log").mockImplementation(() => {});
+    await simulate(whole);
+    await expect(simulate(broken)).rejects.toHaveProperty("kind", kind);
+    log.mockRestore();
+  },
+);
+
+test("no diagram, table or excerpt is stale (npm run docs mends them)", async () => {
+  const code = `
+    import { generated } from "./scripts/docs/generate.js";
+    console.log(JSON.stringify([...(await generated())]));`;
+  const { stdout } = await node("--import", "tsx", "--input-type=module", "--eval", code);
+  for (const [path, text] of JSON.parse(stdout))
+    expect(readFileSync(path, "utf8"), path).toBe(text);
+});
+
+test.each(pages())("the links in %s lead somewhere", (page) => {
+  for (const [, path, anchor] of readFileSync(page, "utf8").matchAll(
+    /\]\((?!https:)([^)#]+)(?:#([^)]+))?\)/g,
+  )) {
+    const target = resolve(dirname(page), path);
+    expect(existsSync(target), path).toBe(true);
+    if (anchor)
+      expect(readFileSync(target, "utf8").toLowerCase().replaceAll(" ", "-")).toContain(
+        `#-${anchor}\n`,
+      );
+  }
+});
