@@ -30,8 +30,9 @@ property(
   fc.record({
     inputs: fc.array(fc.record({ count: fc.nat(4), cap: fc.nat(2), delay }), { maxLength: 4 }),
     stop: stopDelay,
+    drains: fc.boolean(),
   }),
-  async ({ inputs, stop }) => {
+  async ({ inputs, stop, drains }) => {
     const done = doneAfter(stop);
     const chans = inputs.map(({ count, cap, delay }, id) => {
       const ch = new Chan(cap);
@@ -50,7 +51,7 @@ property(
       const mine = got.filter((value) => value.id === id).map(({ n }) => n);
       expect(mine).toEqual(range(stop === undefined ? count : Math.min(mine.length, count)));
     });
-    await collect(out);
+    if (drains) await collect(out);
   },
 );
 

@@ -31,8 +31,9 @@ const settings = {
 
 /** Workers that note each job they start, and the most that ran at once. */
 function watched(count) {
-  const seen = { started: [], running: 0, most: 0 };
-  async function fn(job) {
+  const seen = { started: [], running: 0, most: 0, late: 0 };
+  async function fn(job, ctx) {
+    if (ctx.err()) seen.late++;
     seen.started.push(job);
     seen.most = Math.max(seen.most, ++seen.running);
     return runJob(job).finally(() => seen.running--);
@@ -128,7 +129,7 @@ property(
     else expect([outcome, progress.length]).toEqual([range(jobs.length), jobs.length]);
     expect([seen.started.length, progress.length]).toEqual(counts);
     expect(progress).toEqual(range(progress.length).map((n) => n + 1));
-    expect(new Set(seen.started).size).toBe(seen.started.length);
+    expect([new Set(seen.started).size, seen.late]).toEqual([seen.started.length, 0]);
     expect(seen.most).toBeLessThanOrEqual(workers);
   },
 );
