@@ -12,6 +12,7 @@ export default defineConfig(
   { ignores: ["**/dist/", ".tmp/"] },
   js.configs.recommended,
   tseslint.configs.recommended,
+  { rules: { curly: ["error", "multi-line"] } },
   {
     files: ["**/*.js"],
     languageOptions: {

@@ -58,6 +58,8 @@ export class Chan<in out T = void> implements SendChan<T>, RecvChan<T> {
     return this.buffer.size;
   }
 
+  // The methods are documented in directions.ts. `scheduler?.record` only feeds a trace.
+
   trySend(value: T): boolean {
     if (this.closed) throw this.panic("send on closed channel");
     const receiver = this.recvq.first;
@@ -84,6 +86,7 @@ export class Chan<in out T = void> implements SendChan<T>, RecvChan<T> {
   send(value: T, options?: WaitOptions): Promise<void> {
     try {
       const signal = liveSignal(options);
+      // A fast path; see LEAD_EVERY. The last line alone is the whole of send.
       if (this.recvq.first !== undefined && ++this.handOffs % LEAD_EVERY === 0) {
         const sent = readyFirst();
         this.trySend(value);
@@ -98,8 +101,8 @@ export class Chan<in out T = void> implements SendChan<T>, RecvChan<T> {
   recv(options?: WaitOptions): Promise<Received<T>> {
     try {
       const signal = liveSignal(options);
+      // A fast path for the lines below: V8 need not search a pair built here for a `then`.
       if (this.holdsValue() && mayGoOn()) {
-        // Built right at the promise, the pair is known to have no `then`, and V8 skips the search.
         const value = this.take();
         return Promise.resolve([value, true]);
       }

@@ -31,7 +31,8 @@ const yielded = /* @__PURE__ */ new WaitQueue(undefined);
 
 /** Lets other goroutines run, and timers and I/O too. */
 export function gosched(): Promise<void> {
-  if (scheduler?.clock.virtual) return ready();
+  scheduler?.record("yield");
+  if (scheduler?.clock.virtual) return ready(); // a simulation may switch at any operation
   if (!yielded.first) nextTurn(() => yielded.wakeAll());
   return park("gosched", yielded, undefined);
 }

@@ -12,7 +12,7 @@ const SLICE_RESUMPTIONS = 50_000;
 /** Reading the clock costs as much as an operation, so it is read once in up to this many. */
 const LONGEST_STRIDE = 64;
 /** A program that does this little at a time opens no slice at all. */
-const FREE_RESUMPTIONS = 8;
+const FREE_RESUMPTIONS = 4;
 
 const backlog = /* @__PURE__ */ new Ring<{ resume(): void }>();
 /** Resumptions left before the next look at the clock. Zero while there is a backlog. */

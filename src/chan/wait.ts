@@ -59,8 +59,9 @@ export class Wait<R = unknown> {
   }
 
   withdraw(): void {
-    for (let waiter = this.waiters; waiter !== undefined; waiter = waiter.sibling)
+    for (let waiter = this.waiters; waiter !== undefined; waiter = waiter.sibling) {
       waiter.queue.remove(waiter);
+    }
     this.waiters = undefined;
     this.unwatch?.();
   }

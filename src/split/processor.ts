@@ -53,8 +53,9 @@ export class Processor<W extends Work> {
    * run, as does `ctx`. Then it rejects with that error, or `ctx.err()`, once the calls under way end.
    */
   async process(ctx: Context = background()): Promise<void> {
-    if (this.running)
+    if (this.running) {
       throw new Error("process() is already running: await it before the next call");
+    }
     const [group, run] = ErrGroup.withContext(ctx);
     const { generator: next, collector: collect } = this;
     const pending = new Chan<W>(this.queue, { name: "pending" });

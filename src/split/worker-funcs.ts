@@ -64,8 +64,9 @@ export function fromErrorFunctions<J, R>(fns: WorkerFuncs<J, ErrorPair<R>>): Wor
 function throwing<J, R>(fn: WorkerFunc<J, ErrorPair<R>>): WorkerFunc<J, R> {
   return async (job, ctx) => {
     const pair: ErrorPair<R> = await fn(job, ctx);
-    if (!Array.isArray(pair as unknown))
+    if (!Array.isArray(pair as unknown)) {
       throw wrong("fn's return value", "a [result, error] pair", pair);
+    }
     if (pair[1] != null) throw pair[1];
     return pair[0] as R;
   };

@@ -90,8 +90,9 @@ function start<I, O>(stage: Stage<I, O>, { inputs, capacity }: Feed<I>): [RecvCh
     input.close();
   });
   const output = stage(input, done);
-  if (!((output as unknown) instanceof Chan))
+  if (!((output as unknown) instanceof Chan)) {
     throw wrong("what the stage returns", "a channel", output);
+  }
   return [output, done];
 }
 

@@ -49,6 +49,7 @@ export function describeEvent(event: TraceEvent): string {
     close: `closes ${subject}`,
     panic: `panics: ${subject} is closed`,
     default: "takes the default case",
+    yield: "yields",
     wake: "wakes",
     abort: "is aborted",
     clock: `moves to ${value} ms`,

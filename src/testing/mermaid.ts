@@ -28,8 +28,9 @@ export function toMermaid(trace: Trace): string {
 
   function line(event: TraceEvent, next: TraceEvent | undefined): string | undefined {
     // The receive that follows draws the arrow. Bookkeeping is left out.
-    if (next?.from === event.step || ["add", "done", "end"].includes(event.action))
+    if (next?.from === event.step || ["add", "done", "end"].includes(event.action)) {
       return undefined;
+    }
     const self = lane(event.goroutine, event.name);
     if (event.child) return `${self}--)${lane(event.child, event.value!)}: go`;
     const send = event.from === undefined ? undefined : events[event.from - firstStep];

@@ -125,8 +125,9 @@ export class Recorder {
     const event = this.add(goroutine, "block", this.here(goroutine));
     event.operation = wait.operation;
     event.targets = targets.reverse();
-    if (wait.operation === "send" || wait.operation === "sleep")
+    if (wait.operation === "send" || wait.operation === "sleep") {
       event.value = preview(wait.waiters?.value);
+    }
     this.blocked.set(wait, { goroutine, event, subjects: subjects.reverse() });
   }
 

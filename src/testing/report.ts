@@ -28,8 +28,9 @@ export function title(id: number, name: string): string {
 /** The failure of a goroutine that threw. */
 export function thrownBy({ id, name }: Goroutine, cause: unknown): Failure {
   const who = title(id, name);
-  if (cause instanceof PanicError)
+  if (cause instanceof PanicError) {
     return { kind: "panic", summary: `${cause.message}, in ${who}`, cause };
+  }
   const what = cause instanceof Error ? `${cause.name}: ${cause.message}` : preview(cause);
   return { kind: "error", summary: `${who} threw ${what}`, cause };
 }

@@ -39,8 +39,9 @@ export class Runner {
     checkOption("options", options, "object");
     const { seed = 0, leaks = "fail", maxSteps = DEFAULT_MAX_STEPS } = options;
     if (!Number.isSafeInteger(seed)) throw wrongNumber("options.seed", "a whole number", seed);
-    if (leaks !== "fail" && leaks !== "ignore")
+    if (leaks !== "fail" && leaks !== "ignore") {
       throw wrong("options.leaks", '"fail" or "ignore"', leaks);
+    }
     checkBound("options.maxSteps", maxSteps, 1);
     this.limits = { leaks, maxSteps };
   }

@@ -50,8 +50,9 @@ export function* simpler(schedule: Schedule): Generator<Schedule> {
   for (let size = length >> 1; size >= 1; size >>= 1) {
     for (let start = 0; start + size < length; start += size) {
       yield replaced(start, size, []);
-      if (schedule.slice(start, start + size).some(Boolean))
+      if (schedule.slice(start, start + size).some(Boolean)) {
         yield replaced(start, size, new Array<number>(size).fill(0));
+      }
     }
   }
   for (const [index, choice] of schedule.entries()) {

@@ -9,7 +9,7 @@ export function deadlock(blocked: number): Failure {
   const summary =
     blocked > 0
       ? "the program has not returned, and no goroutine can go on"
-      : "the program awaits a plain promise that nothing in the simulation settles";
+      : "the program awaits a plain promise, such as a timer or I/O outside external()";
   return { kind: "deadlock", summary };
 }
 

@@ -31,7 +31,8 @@ test("on the event loop, every program gives an outcome that Go gave", async () 
       });
     });
     await idle();
-    for (const logs of runs)
+    for (const logs of runs) {
       expect(program.outcomes, JSON.stringify(program)).toContain(outcome(logs));
+    }
   }
 });

@@ -99,8 +99,9 @@ test("no diagram, table or excerpt is stale (npm run docs mends them)", async ()
     import { generated } from "./scripts/docs/generate.js";
     console.log(JSON.stringify([...(await generated())]));`;
   const { stdout } = await node("--import", "tsx", "--input-type=module", "--eval", code);
-  for (const [path, text] of JSON.parse(stdout))
+  for (const [path, text] of JSON.parse(stdout)) {
     expect(readFileSync(path, "utf8"), path).toBe(text);
+  }
 });
 
 test.each(pages())("the links in %s lead somewhere", (page) => {
@@ -109,9 +110,10 @@ test.each(pages())("the links in %s lead somewhere", (page) => {
   )) {
     const target = resolve(dirname(page), path);
     expect(existsSync(target), path).toBe(true);
-    if (anchor)
+    if (anchor) {
       expect(readFileSync(target, "utf8").toLowerCase().replaceAll(" ", "-")).toContain(
         `#-${anchor}\n`,
       );
+    }
   }
 });

@@ -48,8 +48,9 @@ property(
     expect(active).toEqual({ generator: 0, do: 0, collector: 0 });
     expect(new Set(collected).size).toBe(collected.length);
     if (error) expect([fault, ctx.err()]).toContain(error);
-    else
+    else {
       expect([sorted(collected), fault.id >= delays.length]).toEqual([range(delays.length), true]);
+    }
   },
 );
 
@@ -76,8 +77,9 @@ test.each([
 );
 
 test("wrong arguments are refused", () => {
-  for (const workers of [0, 1.5, NaN])
+  for (const workers of [0, 1.5, NaN]) {
     expect(() => new Processor(() => null, { workers })).toThrow(RangeError);
+  }
   expect(() => new Processor([])).toThrow("generator must be a function");
   expect(() => new Processor(() => null, { collector: 5 })).toThrow("options.collector");
 });

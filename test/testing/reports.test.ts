@@ -99,6 +99,7 @@ describe("a report explains", () => {
     }
     const { kind, message } = await failure(explore(program, { maxSteps: 50, leaks: "ignore" }));
     expect(kind).toBe("livelock");
+    expect(message).toMatch(/main +yields +reports.test.ts:\d+/);
     expect(message).toContain('simulate(program, { schedule: [], leaks: "ignore", maxSteps: 50 })');
   });
 

@@ -28,8 +28,9 @@ export function channelHistories(events: readonly TraceEvent[], since: number): 
     else channel.usedAt.push(step);
 
     if (action === "close") channel.closedAt = step;
-    if (action === "send")
+    if (action === "send") {
       sent.set(step, channel.values[channel.values.push({ text: value, sentAt: step }) - 1]!);
+    }
     if (action === "recv" && sent.has(from)) sent.get(from)!.receivedAt = step;
   }
   return [...channels.values()].map((channel) => ({

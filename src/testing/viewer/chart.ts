@@ -39,8 +39,9 @@ export class Chart {
     }
     for (const event of events) {
       if (event.child) this.lanes.get(event.child)!.top = this.y(event.step);
-      if (event.action === "end" || event.action === "fail")
+      if (event.action === "end" || event.action === "fail") {
         this.lanes.get(event.goroutine)!.bottom = this.y(event.step);
+      }
     }
     this.height = (events.length + 1 + Math.min(unfinished.length, MOST_STUCK_LABELS)) * ROW;
   }
