@@ -80,8 +80,9 @@ export const poolWorkloads = {
           for await (const value of performTasks(
             range(n).map((i) => () => i),
             new Chan(),
-          ))
+          )) {
             total += value;
+          }
           return total;
         };
       },

@@ -50,8 +50,9 @@ for (const [name, workload] of Object.entries(workloads).filter(([name]) => want
   for (const library of Object.keys(workload.cells)) {
     cells.push({ samples: (row[library] = []), command: [...node, name, library] });
   }
-  if (hasGo && workload.go)
+  if (hasGo && workload.go) {
     cells.push({ samples: (row.Go = []), command: [goBinary, workload.go, workload.n] });
+  }
 }
 for (const name of Object.keys(gauges).filter(wanted)) {
   cells.push({ samples: (results.gauges[name] = []), command: [...node, name] });
@@ -73,8 +74,9 @@ for (const rows of [timingRows(results), gaugeRows(results)]) {
   );
   if (rows.length > 1) console.log(`\n${lines.join("\n")}`);
 }
-if (options.save)
+if (options.save) {
   writeFileSync(new URL("results.json", import.meta.url), `${JSON.stringify(results)}\n`);
+}
 
 const ours = [
   ...Object.values(results.timings).map((row) => row.gochan ?? []),

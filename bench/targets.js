@@ -30,7 +30,7 @@ export function targetRows(results) {
     return [
       workload,
       `${target}× ${rival ?? "the best peer"}`,
-      `${figure(ratio)}× ${name}`,
+      `${(Math.floor(ratio * 100) / 100).toFixed(2)}× ${name}`,
       verdict(ratio >= target),
     ];
   });

@@ -9,5 +9,6 @@ export function spin({ n, rounds }) {
   return x === 0.5 ? NaN : n;
 }
 
-if (workerData === "bare")
+if (workerData === "bare") {
   parentPort.on("message", (jobs) => parentPort.postMessage(jobs.map(spin)));
+}
