@@ -4,8 +4,8 @@ import type { Request } from "./protocol.js";
 /** The threads themselves. piscina starts them, replaces them, and lets idle ones end the process. */
 export class Threads {
   private readonly piscina: Piscina;
-  private crashesSinceWork = 0;
-  private broken: Error | undefined = undefined;
+  private readonly waiting = new Set<(error: Error) => void>();
+  private lastCrash: unknown = undefined;
 
   constructor(count: number) {
     this.piscina = new Piscina({
@@ -17,23 +17,28 @@ export class Threads {
       // Otherwise an idle thread blocks its event loop, and the module's own timers and I/O stall.
       atomics: "disabled",
     });
-    this.piscina.on("error", (cause: unknown) => {
-      if (++this.crashesSinceWork <= count) return warnOfCrash(cause);
-      // These threads have run nothing, so they cannot start. piscina would retry for ever.
-      this.broken ??= new Error(`no thread can start: ${messageOf(cause)}`, { cause });
-      void this.end();
-    });
+    this.piscina.on("error", (cause: unknown) => warnOfCrash((this.lastCrash = cause)));
+    // piscina does not replace a thread that dies while starting. With none left, a batch that is
+    // waiting for one would wait for ever. The next batch makes it try again.
+    this.piscina.on("workerDestroy", () =>
+      queueMicrotask(() => {
+        if (this.piscina.threads.length > 0) return;
+        const reason = messageOf(this.lastCrash ?? "it exited");
+        for (const fail of this.waiting) fail(new Error(`no thread can start: ${reason}`));
+        if (this.waiting.size > 0) void this.piscina.destroy();
+      }),
+    );
   }
 
   /** Runs a batch on an idle thread. Rejects if the thread dies. */
-  async run(request: Request): Promise<void> {
-    if (this.broken) throw this.broken;
-    try {
-      await this.piscina.run(request, { transferList: [request.port] });
-      this.crashesSinceWork = 0;
-    } catch (error) {
-      throw this.broken ?? error;
-    }
+  run(request: Request): Promise<void> {
+    return new Promise((resolve, reject) => {
+      this.waiting.add(reject);
+      void this.piscina
+        .run(request, { transferList: [request.port] })
+        .then(resolve, reject)
+        .finally(() => this.waiting.delete(reject));
+    });
   }
 
   end(): Promise<void> {

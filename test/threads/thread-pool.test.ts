@@ -141,22 +141,25 @@ describe("errors", () => {
     for (const { reason } of outcomes) expect(reason.message).toMatch(message);
   });
 
-  test("threads that cannot start fail the jobs, and leave none pending", () => {
-    const preload = `data:text/javascript,import { isMainThread } from "node:worker_threads"; if (!isMainThread) throw new Error("no")`;
-    const { status, stdout } = node([
-      "--import",
-      preload,
-      "--input-type=module",
-      "--eval",
-      `
+  test.each(["throw new Error('no')", "process.exit(1)"])(
+    "threads that cannot start (%s) fail the jobs, and leave none pending",
+    (death) => {
+      const preload = `data:text/javascript,import { isMainThread } from "node:worker_threads"; if (!isMainThread) ${death}`;
+      const { status, stdout } = node([
+        "--import",
+        preload,
+        "--input-type=module",
+        "--eval",
+        `
       import { ThreadPool } from "gochan/threads";
       const pool = new ThreadPool(${JSON.stringify(fixture)});
       for (let i = 0; i < 3; i++) await pool.run(1).catch((error) => console.log(error.message));
       await pool.close();
     `,
-    ]);
-    expect([status, stdout.match(/the thread ended.*: no$/gm)?.length]).toEqual([0, 3]);
-  });
+      ]);
+      expect([status, stdout.match(/^the thread ended/gm)?.length]).toEqual([0, 3]);
+    },
+  );
 
   test("wrong arguments are refused", () => {
     for (const threads of [0, 1.5, NaN]) expect(() => open({ threads })).toThrow(RangeError);
