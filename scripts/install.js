@@ -11,7 +11,7 @@ const { values, positionals } = parseArgs({
   allowPositionals: true,
 });
 const folders = positionals.length > 0 ? positionals : ["."];
-const command = `npm ci --include=dev --no-audit --no-fund --ignore-scripts=${values.scripts === true}`;
+const command = `npm ci --include=dev --no-audit --no-fund --ignore-scripts=${!values.scripts}`;
 
 for (const folder of folders) {
   const manifest = JSON.parse(readFileSync(join(folder, "package.json"), "utf8"));
