@@ -19,7 +19,7 @@ export function codeBlocks(language) {
       const adjoins = next && text.slice(match.index + match[0].length, next.index).trim() === "";
       const line = text.slice(0, match.index).split("\n").length;
       const prints = adjoins && next[1] === "text" ? next[3] : undefined;
-      return { page, place: `${page}:${line}`, info: match[2].trim(), code: match[3], prints };
+      return { place: `${page}:${line}`, info: match[2].trim(), code: match[3], prints };
     });
   });
 }

@@ -16,7 +16,11 @@ export function go(fn: () => unknown): void {
 /** Starts `run`, which wraps the user's `fn`. A trace calls the goroutine by `fn`'s name. */
 export function spawn(run: () => unknown, fn: () => unknown): void {
   if (scheduler) scheduler.start(run, fn.name);
-  else void ready().then(() => detach(run()));
+  else startOnEventLoop(run);
+}
+
+export function startOnEventLoop(run: () => unknown): void {
+  void ready().then(() => detach(run()));
 }
 
 /**

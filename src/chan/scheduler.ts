@@ -32,5 +32,9 @@ export function install(next: Scheduler | undefined): void {
 }
 
 export function choose(count: number): number {
-  return scheduler ? scheduler.choose(count) : Math.floor(Math.random() * count);
+  return scheduler ? scheduler.choose(count) : chooseAtRandom(count);
+}
+
+export function chooseAtRandom(count: number): number {
+  return Math.floor(Math.random() * count);
 }

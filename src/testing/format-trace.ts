@@ -88,9 +88,3 @@ export function formatEvents(events: readonly TraceEvent[]): string {
 export function formatTrace(trace: Trace): string {
   return formatEvents(open(trace).events);
 }
-
-/** The "block" events whose waits never ended. */
-export function unfinishedWaits(events: readonly TraceEvent[]): TraceEvent[] {
-  const ended = new Set(events.map((event) => event.ends));
-  return events.filter((event) => event.action === "block" && !ended.has(event.step));
-}

@@ -1,6 +1,6 @@
-import { describeEvent, describeWait, laneName, unfinishedWaits } from "./format-trace.js";
+import { describeEvent, describeWait, laneName } from "./format-trace.js";
 import { shorten } from "./preview.js";
-import { open, type Trace, type TraceEvent } from "./trace.js";
+import { open, sendOf, type Trace, type TraceEvent, unfinishedWaits } from "./trace.js";
 
 /** Mermaid refuses more than 50,000 characters, and a reader gives up sooner. */
 const MOST_CHARACTERS = 30_000;
@@ -18,7 +18,6 @@ function text(raw: string): string {
  */
 export function toMermaid(trace: Trace): string {
   const { events, failure, stuck } = open(trace);
-  const firstStep = events[0]?.step ?? 1;
   const lanes = new Map<number, string>([[1, "main"]]);
 
   function lane(goroutine: number, name: string): string {
@@ -33,7 +32,7 @@ export function toMermaid(trace: Trace): string {
     }
     const self = lane(event.goroutine, event.name);
     if (event.child) return `${self}--)${lane(event.child, event.value!)}: go`;
-    const send = event.from === undefined ? undefined : events[event.from - firstStep];
+    const send = sendOf(event, events);
     if (!send) return `Note over ${self}: ${text(describeEvent(event))}`;
     return `${lane(send.goroutine, send.name)}->>${self}: ${text(`${event.value} on ${event.subject}`)}`;
   }

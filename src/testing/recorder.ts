@@ -19,7 +19,6 @@ export const CLOCK: Goroutine = { id: 0, name: "clock", site: undefined };
 /** What is known about one channel or lock. */
 export interface SubjectState {
   readonly label: string;
-  readonly subject: Subject;
   /** The steps that sent the values now in the channel. */
   readonly sends: Ring<number | undefined>;
   readonly holders: TraceEvent[];
@@ -164,7 +163,7 @@ export class Recorder {
     const count = (this.labelCounts.get(base) ?? 0) + 1;
     this.labelCounts.set(base, count);
     const label = subject.name && count === 1 ? base : `${base}#${count}`;
-    state = { label, subject, sends: new Ring(), holders: [] };
+    state = { label, sends: new Ring(), holders: [] };
     this.subjects.set(subject, state);
 
     // Values buffered before the run began have no sending step.

@@ -63,3 +63,14 @@ export function open(trace: Trace): TraceData {
   if (Array.isArray(data?.events)) return data;
   throw wrong("trace", "the trace of a Run or a SimulationError", trace);
 }
+
+/** The "block" events whose waits never ended. */
+export function unfinishedWaits(events: readonly TraceEvent[]): TraceEvent[] {
+  const ended = new Set(events.map((event) => event.ends));
+  return events.filter((event) => event.action === "block" && !ended.has(event.step));
+}
+
+/** The send whose value `event` received, if it is among `events`, which are consecutive steps. */
+export function sendOf(event: TraceEvent, events: readonly TraceEvent[]): TraceEvent | undefined {
+  return event.from === undefined ? undefined : events[event.from - events[0]!.step];
+}

@@ -1,7 +1,8 @@
 import type { AsyncLocalStorage } from "node:async_hooks";
 import { checkFunction } from "../chan/arguments.js";
 import { hostClock } from "../chan/clock.js";
-import { install, type Scheduler, scheduler } from "../chan/scheduler.js";
+import { startOnEventLoop } from "../chan/go.js";
+import { chooseAtRandom, install, type Scheduler, scheduler } from "../chan/scheduler.js";
 import { resumeFairly } from "../chan/time-slice.js";
 import { ready, type Wait } from "../chan/wait.js";
 import { node } from "./host.js";
@@ -24,12 +25,12 @@ let running: AsyncLocalStorage<{ watch: Watch; goroutine: Goroutine }>;
 /** Decides everything as if there were no scheduler, and takes notes. */
 const observer: Scheduler = {
   clock: hostClock,
-  choose: (count) => Math.floor(Math.random() * count),
+  choose: chooseAtRandom,
 
   start(fn, name) {
     const parent = running.getStore();
     if (parent) launch(parent.watch, parent.watch.recorder.spawn(parent.goroutine, name), fn);
-    else void ready().then(() => fn());
+    else startOnEventLoop(fn);
   },
 
   block(wait) {

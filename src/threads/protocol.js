@@ -22,7 +22,7 @@ import { inspect } from "node:util";
  * Structured cloning drops an error's `code` and its own `name`, so errors travel as plain data.
  */
 
-export const UNCLAIMED = 0;
+const UNCLAIMED = 0;
 export const STARTED = 1;
 export const TAKEN_BACK = 2;
 

@@ -2,7 +2,7 @@
 
 import { describeEvent, describeWait, laneName } from "../format-trace.js";
 import { shorten } from "../preview.js";
-import type { TraceEvent } from "../trace.js";
+import { sendOf, type TraceEvent } from "../trace.js";
 import { escapeHtml } from "./escape.js";
 
 export const ROW = 28;
@@ -85,7 +85,7 @@ ${this.events.map((event) => this.mark(event)).join("\n")}
     let svg = event.ends ? `<path class="blocked" d="M${x} ${this.y(event.ends)}V${y}"/>` : "";
     if (event.child) svg += `<path class="go" d="M${x} ${y}H${this.lanes.get(event.child)!.x}"/>`;
 
-    const send = event.from && this.events[event.from - this.events[0]!.step];
+    const send = sendOf(event, this.events);
     if (!send) return svg;
     const [x0, y0] = [this.x(send), this.y(send.step)];
     const bend = x0 === x ? `C${x - 36} ${y0} ${x - 36} ${y}` : `Q${x0 + (x - x0) / 5} ${y}`;

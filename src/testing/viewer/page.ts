@@ -1,6 +1,6 @@
-import { describeEvent, fileAndLine, laneName, unfinishedWaits } from "../format-trace.js";
+import { describeEvent, fileAndLine, laneName } from "../format-trace.js";
 import { oneLine, shorten } from "../preview.js";
-import { open, type Trace } from "../trace.js";
+import { open, type Trace, unfinishedWaits } from "../trace.js";
 import { channelHistories } from "./buffers.js";
 import { Chart } from "./chart.js";
 import { escapeHtml, scriptJson } from "./escape.js";
