@@ -2,11 +2,45 @@ import js from "@eslint/js";
 import { defineConfig } from "eslint/config";
 import tseslint from "typescript-eslint";
 
-/** Imports point one way: split → sync → chan, with testing and threads on top. */
-const mayNotImport = (folder, regex) => ({
-  files: [`src/${folder}/**`],
-  rules: { "no-restricted-imports": ["error", { patterns: [{ regex }] }] },
-});
+/** A folder of `src` may import only from those on an earlier line. */
+const layers = [
+  ["runtime"],
+  ["chan"],
+  ["time"],
+  ["sync"],
+  ["split"],
+  ["pipe"],
+  ["trace"],
+  ["testing"],
+  ["debug", "threads", "bullmq"],
+];
+/** The packages that a folder may import. The others import none, not even `node:*`. */
+const packages = {
+  testing: "fast-check$",
+  threads: "node:|piscina$",
+  bullmq: "node:|bullmq$|ioredis$",
+};
+
+const importRules = layers.flatMap((layer, depth) =>
+  layer.map((folder) => {
+    const later = layers.slice(depth).flatMap((names) => names.filter((name) => name !== folder));
+    const patterns = [
+      {
+        regex: `^(\\.\\./)+(${later.join("|")})/`,
+        message: `src/${folder} may import only from the folders before it in eslint.config.js.`,
+      },
+      {
+        regex: `^(?!\\.|${packages[folder] ?? "$"})`,
+        allowTypeImports: true,
+        message: `src/${folder} must load without this package.`,
+      },
+    ];
+    return {
+      files: [`src/${folder}/**`],
+      rules: { "no-restricted-imports": ["error", { patterns }] },
+    };
+  }),
+);
 
 export default defineConfig(
   { ignores: ["**/dist/", ".tmp/"] },
@@ -35,7 +69,5 @@ export default defineConfig(
       "@typescript-eslint/no-unsafe-return": "error",
     },
   },
-  mayNotImport("chan", "^(?!\\./)"),
-  mayNotImport("sync", "^(?!\\./|\\.\\./chan/)"),
-  mayNotImport("split", "^(?!\\./|\\.\\./(chan|sync)/(index|arguments|wait)\\.js)"),
+  importRules,
 );

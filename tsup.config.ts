@@ -3,7 +3,7 @@ import { defineConfig } from "tsup";
 const entries = {
   index: "src/index.ts",
   testing: "src/testing/index.ts",
-  "fast-check": "src/testing/fast-check.ts",
+  "fast-check": "src/testing/fast-check/index.ts",
   threads: "src/threads/index.ts",
 };
 

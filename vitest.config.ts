@@ -8,7 +8,7 @@ export default defineConfig({
     alias: [
       { find: /^gochan$/, replacement: source("index.ts") },
       { find: "gochan/testing", replacement: source("testing/index.ts") },
-      { find: "gochan/fast-check", replacement: source("testing/fast-check.ts") },
+      { find: "gochan/fast-check", replacement: source("testing/fast-check/index.ts") },
       { find: "gochan/threads", replacement: source("threads/index.ts") },
     ],
   },

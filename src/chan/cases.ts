@@ -1,6 +1,6 @@
 // What a select is given, and what it gives back.
 
-import { wrong } from "./arguments.js";
+import { wrong } from "../runtime/arguments.js";
 import { Chan } from "./chan.js";
 import type { RecvChan, SendChan } from "./directions.js";
 

@@ -9,15 +9,21 @@
 // A value is always in exactly one place: with its blocked sender, in the buffer, or in the outcome
 // of one receive. It moves synchronously, so it is delivered exactly once.
 
-import { checkBound, liveSignal, nameOf, type NameOptions, type WaitOptions } from "./arguments.js";
+import {
+  checkBound,
+  liveSignal,
+  nameOf,
+  type NameOptions,
+  type WaitOptions,
+} from "../runtime/arguments.js";
 import type { Received, receives, RecvChan, SendChan, sends } from "./directions.js";
-import { PanicError } from "./panic.js";
+import { PanicError } from "../runtime/panic.js";
 import { Range } from "./range.js";
-import { Ring } from "./ring.js";
-import { scheduler } from "./scheduler.js";
+import { Ring } from "../runtime/ring.js";
+import { scheduler } from "../runtime/scheduler.js";
 import { sendAll } from "./send-all.js";
-import { type Shape, WaitQueue } from "./wait-queue.js";
-import { failed, mayGoOn, park, ready, readyFirst, type Wait } from "./wait.js";
+import { type Shape, WaitQueue } from "../runtime/wait-queue.js";
+import { failed, mayGoOn, park, ready, readyFirst, type Wait } from "../runtime/wait.js";
 
 /**
  * After a hand-off the receiver resumes first, finds nothing and blocks again, for every value of a

@@ -1,4 +1,4 @@
-import type { WaitOptions } from "./arguments.js";
+import type { WaitOptions } from "../runtime/arguments.js";
 
 // These keys exist only in the types. No other library can name them, so only ours implements the
 // interfaces. They also make variance sound, since TypeScript compares methods in both directions.

@@ -1,4 +1,3 @@
-export type { NameOptions, WaitOptions } from "./arguments.js";
 export {
   type SelectCase,
   type SelectCases,
@@ -7,10 +6,5 @@ export {
   sendCase,
 } from "./cases.js";
 export { Chan } from "./chan.js";
-export { now } from "./clock.js";
 export type { Received, RecvChan, SendChan } from "./directions.js";
-export { go, gosched } from "./go.js";
-export { PanicError } from "./panic.js";
 export { select, type SelectOptions, trySelect } from "./select.js";
-export { sleep } from "./sleep.js";
-export { after, Ticker, Timer } from "./timer.js";

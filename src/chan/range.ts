@@ -1,5 +1,5 @@
 import type { Chan } from "./chan.js";
-import { ready, Wait } from "./wait.js";
+import { ready, Wait } from "../runtime/wait.js";
 
 const asStep = (value: unknown, ok: boolean) => ({ value, done: !ok });
 

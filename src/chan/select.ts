@@ -7,12 +7,12 @@
 // Pass 3 is `Wait.withdraw`. Go runs it when the goroutine wakes. Here it runs within the winning
 // operation, so a second case that becomes ready in the same tick finds nobody waiting.
 
-import { checkOption, liveSignal, type WaitOptions } from "./arguments.js";
+import { checkOption, liveSignal, type WaitOptions } from "../runtime/arguments.js";
 import { CaseList, type SelectCases, type Selected, Send } from "./cases.js";
 import { Chan } from "./chan.js";
-import { choose, scheduler } from "./scheduler.js";
-import type { Shape, WaitQueue } from "./wait-queue.js";
-import { failed, ready, Wait } from "./wait.js";
+import { choose, scheduler } from "../runtime/scheduler.js";
+import type { Shape, WaitQueue } from "../runtime/wait-queue.js";
+import { failed, ready, Wait } from "../runtime/wait.js";
 
 /** Options of {@link select}. */
 export interface SelectOptions extends WaitOptions {

@@ -1,7 +1,7 @@
-import { onAbort } from "./abort.js";
-import { liveSignal, type WaitOptions, wrong } from "./arguments.js";
+import { onAbort } from "../runtime/abort.js";
+import { liveSignal, type WaitOptions, wrong } from "../runtime/arguments.js";
 import type { Chan } from "./chan.js";
-import { mayGoOn, ready } from "./wait.js";
+import { mayGoOn, ready } from "../runtime/wait.js";
 
 export async function sendAll<T>(
   chan: Chan<T>,

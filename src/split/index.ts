@@ -1,19 +1,23 @@
-export { fanOut } from "./fan-out.js";
-export { merge } from "./merge.js";
-export { newWorker, type TaskFunction } from "./new-worker.js";
-export { performTasks } from "./perform-tasks.js";
+export { fanOut } from "./fan-in/fan-out.js";
+export { merge } from "./fan-in/merge.js";
+export { newWorker, type TaskFunction } from "./fan-in/new-worker.js";
+export { performTasks } from "./fan-in/perform-tasks.js";
 export {
   Processor,
   type ProcessorOptions,
   type Work,
   type WorkCollector,
   type WorkGenerator,
-} from "./processor.js";
-export { ContextCancelError, JobChannelFullError, UserCancelError } from "./split-errors.js";
-export type { Logger, SplitOptions } from "./split-options.js";
-export { splitSlice, type SplitSliceOptions } from "./split-slice.js";
-export { split } from "./split.js";
-export { Splitter, type SplitterOptions } from "./splitter.js";
+} from "./parwork/processor.js";
+export {
+  ContextCancelError,
+  JobChannelFullError,
+  UserCancelError,
+} from "./split-for/split-errors.js";
+export type { Logger, SplitOptions } from "./split-for/split-options.js";
+export { splitSlice, type SplitSliceOptions } from "./split-for/split-slice.js";
+export { split } from "./split-for/split.js";
+export { Splitter, type SplitterOptions } from "./split-for/splitter.js";
 export {
   type ErrorPair,
   fromErrorFunction,
@@ -22,4 +26,4 @@ export {
   fromFunctions,
   type WorkerFunc,
   type WorkerFuncs,
-} from "./worker-funcs.js";
+} from "./split-for/worker-funcs.js";

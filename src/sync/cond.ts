@@ -4,10 +4,10 @@ import {
   type NameOptions,
   type WaitOptions,
   wrong,
-} from "../chan/arguments.js";
-import { scheduler } from "../chan/scheduler.js";
-import { WaitQueue } from "../chan/wait-queue.js";
-import { failed, park } from "../chan/wait.js";
+} from "../runtime/arguments.js";
+import { scheduler } from "../runtime/scheduler.js";
+import { WaitQueue } from "../runtime/wait-queue.js";
+import { failed, park } from "../runtime/wait.js";
 import type { Locker } from "./locker.js";
 
 /**

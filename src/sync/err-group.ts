@@ -1,8 +1,8 @@
-import { checkFunction, liveSignal, type WaitOptions, wrongNumber } from "../chan/arguments.js";
-import { spawn } from "../chan/go.js";
-import { PanicError } from "../chan/panic.js";
-import { ready } from "../chan/wait.js";
-import { type Cancel, type Context, withCancel } from "./context.js";
+import { checkFunction, liveSignal, type WaitOptions, wrongNumber } from "../runtime/arguments.js";
+import { spawn } from "../runtime/go.js";
+import { PanicError } from "../runtime/panic.js";
+import { ready } from "../runtime/wait.js";
+import { type Cancel, type Context, withCancel } from "./context/context.js";
 import { Permits } from "./permits.js";
 import { WaitGroup } from "./wait-group.js";
 

@@ -1,4 +1,4 @@
-export { CanceledError, DeadlineExceededError } from "./cancellation.js";
+export { CanceledError, DeadlineExceededError } from "./context/cancellation.js";
 export { Cond } from "./cond.js";
 export {
   background,
@@ -10,7 +10,7 @@ export {
   withSignal,
   withTimeout,
   withValue,
-} from "./context.js";
+} from "./context/context.js";
 export { ErrGroup } from "./err-group.js";
 export type { Locker } from "./locker.js";
 export { Mutex } from "./mutex.js";

@@ -1,4 +1,4 @@
-import { checkFunction } from "../chan/arguments.js";
+import { checkFunction } from "../runtime/arguments.js";
 
 /** Anything that can be locked and unlocked, such as a `Mutex`. */
 export interface Locker {

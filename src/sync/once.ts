@@ -4,9 +4,9 @@ import {
   nameOf,
   type NameOptions,
   type WaitOptions,
-} from "../chan/arguments.js";
-import { WaitQueue } from "../chan/wait-queue.js";
-import { failed, park, ready } from "../chan/wait.js";
+} from "../runtime/arguments.js";
+import { WaitQueue } from "../runtime/wait-queue.js";
+import { failed, park, ready } from "../runtime/wait.js";
 
 /** Runs one function, once, however many goroutines ask. */
 export class Once {

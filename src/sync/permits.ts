@@ -1,7 +1,7 @@
-import { liveSignal, type WaitOptions } from "../chan/arguments.js";
-import { scheduler, type Subject } from "../chan/scheduler.js";
-import { WaitQueue } from "../chan/wait-queue.js";
-import { failed, ready, Wait } from "../chan/wait.js";
+import { liveSignal, type WaitOptions } from "../runtime/arguments.js";
+import { scheduler, type Subject } from "../runtime/scheduler.js";
+import { WaitQueue } from "../runtime/wait-queue.js";
+import { failed, ready, Wait } from "../runtime/wait.js";
 
 /**
  * A fixed number of permits, handed out first come, first served. Every lock here is this: a mutex

@@ -1,5 +1,5 @@
-import { nameOf, type NameOptions, type WaitOptions } from "../chan/arguments.js";
-import { PanicError } from "../chan/panic.js";
+import { nameOf, type NameOptions, type WaitOptions } from "../runtime/arguments.js";
+import { PanicError } from "../runtime/panic.js";
 import { holding, type Locker } from "./locker.js";
 import { Permits } from "./permits.js";
 

@@ -4,9 +4,9 @@ import {
   type NameOptions,
   type WaitOptions,
   wrongNumber,
-} from "../chan/arguments.js";
-import { PanicError } from "../chan/panic.js";
-import { failed } from "../chan/wait.js";
+} from "../runtime/arguments.js";
+import { PanicError } from "../runtime/panic.js";
+import { failed } from "../runtime/wait.js";
 import { Permits } from "./permits.js";
 
 /** Bounds the use of a resource. Each caller takes as many permits as its work weighs. */

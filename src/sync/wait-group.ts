@@ -5,12 +5,12 @@ import {
   type NameOptions,
   type WaitOptions,
   wrongNumber,
-} from "../chan/arguments.js";
-import { spawn } from "../chan/go.js";
-import { PanicError } from "../chan/panic.js";
-import { scheduler } from "../chan/scheduler.js";
-import { WaitQueue } from "../chan/wait-queue.js";
-import { failed, park, ready } from "../chan/wait.js";
+} from "../runtime/arguments.js";
+import { spawn } from "../runtime/go.js";
+import { PanicError } from "../runtime/panic.js";
+import { scheduler } from "../runtime/scheduler.js";
+import { WaitQueue } from "../runtime/wait-queue.js";
+import { failed, park, ready } from "../runtime/wait.js";
 
 /** Counts unfinished work, so that a goroutine can wait for all of it. */
 export class WaitGroup {

@@ -1,10 +1,10 @@
-import { PanicError } from "../chan/panic.js";
-import { describeWait, formatEvents } from "./format-trace.js";
-import { preview } from "./preview.js";
-import type { BlockedWait, Goroutine, Recorder, SubjectState } from "./recorder.js";
-import type { Schedule } from "./schedule.js";
+import { PanicError } from "../runtime/panic.js";
+import { describeWait, formatEvents } from "../trace/format-trace.js";
+import { preview } from "../trace/preview.js";
+import type { BlockedWait, Goroutine, Recorder, SubjectState } from "../trace/recorder.js";
+import type { Schedule } from "./simulator/schedule.js";
 import { type FailureKind, SimulationError } from "./simulation-error.js";
-import { seal, sites, type TraceEvent } from "./trace.js";
+import { seal, sites, type TraceEvent } from "../trace/trace.js";
 
 const LAST_STEPS = 15;
 const MOST_LISTED = 12;

@@ -1,5 +1,5 @@
-import type { Schedule } from "./schedule.js";
-import type { Trace } from "./trace.js";
+import type { Schedule } from "./simulator/schedule.js";
+import type { Trace } from "../trace/trace.js";
 
 /** An operation that was still waiting when the run ended. */
 export interface Blocked {

@@ -1,14 +1,14 @@
 import type { AsyncLocalStorage } from "node:async_hooks";
-import { checkFunction } from "../chan/arguments.js";
-import { hostClock } from "../chan/clock.js";
-import { startOnEventLoop } from "../chan/go.js";
-import { chooseAtRandom, install, type Scheduler, scheduler } from "../chan/scheduler.js";
-import { resumeFairly } from "../chan/time-slice.js";
-import { ready, type Wait } from "../chan/wait.js";
-import { node } from "./host.js";
-import { type Goroutine, Recorder } from "./recorder.js";
+import { checkFunction } from "../runtime/arguments.js";
+import { hostClock } from "../runtime/clock.js";
+import { startOnEventLoop } from "../runtime/go.js";
+import { chooseAtRandom, install, type Scheduler, scheduler } from "../runtime/scheduler.js";
+import { resumeFairly } from "../runtime/time-slice.js";
+import { ready, type Wait } from "../runtime/wait.js";
+import { node } from "./simulator/host.js";
+import { type Goroutine, Recorder } from "../trace/recorder.js";
 import { type Failure, report, thrownBy } from "./report.js";
-import { refuseNesting } from "./runner.js";
+import { refuseNesting } from "./simulator/runner.js";
 
 const STEPS_KEPT = 1000;
 

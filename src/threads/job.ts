@@ -1,4 +1,4 @@
-import { onAbort } from "../chan/abort.js";
+import { onAbort } from "../runtime/abort.js";
 import { claim, TAKEN_BACK } from "./protocol.js";
 
 /** One call of `ThreadPool.run`, from when it is accepted until its promise is settled. */

@@ -1,8 +1,14 @@
 import { availableParallelism } from "node:os";
 import { pathToFileURL } from "node:url";
-import { checkCount, checkOption, liveSignal, type WaitOptions, wrong } from "../chan/arguments.js";
-import { nextTurn } from "../chan/event-loop.js";
-import { Ring } from "../chan/ring.js";
+import {
+  checkCount,
+  checkOption,
+  liveSignal,
+  type WaitOptions,
+  wrong,
+} from "../runtime/arguments.js";
+import { nextTurn } from "../runtime/event-loop.js";
+import { Ring } from "../runtime/ring.js";
 import { fromFunction, type WorkerFuncs } from "../split/index.js";
 import { Batch } from "./batch.js";
 import { Job } from "./job.js";

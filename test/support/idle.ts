@@ -1,4 +1,4 @@
-import { mayResume } from "../../src/chan/time-slice.js";
+import { mayResume } from "../../src/runtime/time-slice.js";
 
 const { setImmediate } = globalThis;
 

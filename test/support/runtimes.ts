@@ -4,7 +4,7 @@ import fc from "fast-check";
 import { gosched } from "gochan";
 import { schedules } from "gochan/fast-check";
 import { simulate } from "gochan/testing";
-import { Wait } from "../../src/chan/wait.js";
+import { Wait } from "../../src/runtime/wait.js";
 import { expect, test, vi } from "vitest";
 import { idle, track } from "./idle.js";
 

@@ -2,7 +2,7 @@ import { readFileSync } from "node:fs";
 import { Chan, go, gosched, merge, Mutex, PanicError, select, sendCase, sleep } from "gochan";
 import { explore, formatTrace, settle, simulate, SimulationError, watch } from "gochan/testing";
 import { describe, expect, test } from "vitest";
-import { scheduler } from "../../src/chan/scheduler.js";
+import { scheduler } from "../../src/runtime/scheduler.js";
 import { script } from "../support/process.js";
 import { throws } from "../support/values.js";
 

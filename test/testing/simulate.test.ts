@@ -15,7 +15,7 @@ import {
 } from "gochan";
 import { explore, external, formatTrace, settle, simulate } from "gochan/testing";
 import { describe, expect, onTestFinished, test, vi } from "vitest";
-import { scheduler } from "../../src/chan/scheduler.js";
+import { scheduler } from "../../src/runtime/scheduler.js";
 import { parked } from "../support/idle.js";
 import { script } from "../support/process.js";
 import { chanOf, range, sorted, throws } from "../support/values.js";

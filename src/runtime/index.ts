@@ -1,0 +1,3 @@
+export type { NameOptions, WaitOptions } from "./arguments.js";
+export { go, gosched } from "./go.js";
+export { PanicError } from "./panic.js";

@@ -1,0 +1,95 @@
+import { checkBound, checkCount, checkFunction, checkOption } from "../../runtime/arguments.js";
+import { Chan } from "../../chan/index.js";
+import { background, type Context, ErrGroup } from "../../sync/index.js";
+import { coreCount } from "./core-count.js";
+
+/** A piece of work that keeps its own outcome, for the collector to read. */
+export interface Work<R = unknown> {
+  /** Does the work, and is awaited. Throwing stops the whole run. */
+  do(): unknown;
+  /** A failure of this item alone. */
+  getError(): Error | undefined;
+  result(): R;
+}
+
+/** Returns the next item, or nothing when there are no more. */
+export type WorkGenerator<W> = () => W | null | undefined | PromiseLike<W | null | undefined>;
+
+/** Sees each finished item once, one at a time. It is awaited. */
+export type WorkCollector<W> = (work: W) => unknown;
+
+/** Options of {@link Processor}. */
+export interface ProcessorOptions<W> {
+  /** The default is the number of cores. */
+  readonly workers?: number | undefined;
+  /** The size of each of the two queues. The default is 100 for each worker. */
+  readonly queue?: number | undefined;
+  readonly collector?: WorkCollector<W> | undefined;
+}
+
+/** Fork and join: generator → queue → workers → queue → collector. A full queue slows its source. */
+export class Processor<W extends Work> {
+  private readonly workers: number;
+  private readonly queue: number;
+  private readonly collector: WorkCollector<W> | undefined;
+  private running = false;
+
+  constructor(
+    private readonly generator: WorkGenerator<W>,
+    options?: ProcessorOptions<W>,
+  ) {
+    checkFunction("generator", generator);
+    checkOption("options", options, "object");
+    this.workers = options?.workers ?? coreCount();
+    checkCount("options.workers", this.workers, 1);
+    this.queue = options?.queue ?? 100 * this.workers;
+    checkBound("options.queue", this.queue, 0);
+    this.collector = options?.collector;
+    checkOption("options.collector", this.collector, "function");
+  }
+
+  /**
+   * Runs until every item is collected. A throw from the generator, `do` or the collector stops the
+   * run, as does `ctx`. Then it rejects with that error, or `ctx.err()`, once the calls under way end.
+   */
+  async process(ctx: Context = background()): Promise<void> {
+    if (this.running) {
+      throw new Error("process() is already running: await it before the next call");
+    }
+    const [group, run] = ErrGroup.withContext(ctx);
+    const { generator: next, collector: collect } = this;
+    const pending = new Chan<W>(this.queue, { name: "pending" });
+    const finished = new Chan<W>(this.queue, { name: "finished" });
+    let working = this.workers;
+
+    // A stop makes every wait on `run` reject, and the group drops errors that follow the first.
+    async function generator() {
+      for (let work; !run.err() && (work = await next()) != null;) await pending.send(work, run);
+      pending.close();
+    }
+    async function worker() {
+      await each(pending, async (work) => {
+        await work.do();
+        await finished.send(work, run);
+      });
+      if (--working === 0) finished.close();
+    }
+    async function collector() {
+      await each(finished, (work) => collect?.(work));
+    }
+    async function each(queue: Chan<W>, fn: (work: W) => unknown) {
+      for (;;) {
+        const [work, ok] = await queue.recv(run);
+        run.signal.throwIfAborted();
+        if (!ok) return;
+        await fn(work);
+      }
+    }
+
+    this.running = true;
+    group.tryGo(generator);
+    for (let i = 0; i < this.workers; i++) group.tryGo(worker);
+    group.tryGo(collector);
+    await group.wait().finally(() => (this.running = false));
+  }
+}

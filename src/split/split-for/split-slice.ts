@@ -1,0 +1,66 @@
+import { checkIterable, checkOption } from "../../runtime/arguments.js";
+import { mayGoOn, ready } from "../../runtime/wait.js";
+import { type Context, WaitGroup, withCancel } from "../../sync/index.js";
+import { ContextCancelError } from "./split-errors.js";
+import { checkFuncs, type WorkerFuncs } from "./worker-funcs.js";
+
+/** Options of {@link splitSlice}. */
+export interface SplitSliceOptions {
+  /** Called after each job, with the number finished so far. */
+  readonly onProgress?: ((finished: number) => void) | undefined;
+}
+
+/**
+ * Maps `jobs` to their results, in order, with one worker for each of `funcs`. Rejects at once with
+ * the first job's error, or a `ContextCancelError`; the running jobs see their `ctx` cancelled.
+ */
+export async function splitSlice<J, R>(
+  ctx: Context,
+  jobs: Iterable<J>,
+  funcs: WorkerFuncs<J, R>,
+  options?: SplitSliceOptions,
+): Promise<R[]> {
+  checkIterable("jobs", jobs);
+  checkFuncs("funcs", funcs);
+  checkOption("options", options, "object");
+  checkOption("options.onProgress", options?.onProgress, "function");
+  const [run, stop] = withCancel(ctx);
+
+  // The workers share one iterator. A channel between would cost more than a small job does.
+  const source = (function* () {
+    yield* jobs;
+  })();
+  const workers = new WaitGroup({ name: "workers" });
+  const results = new Array<R>(Array.isArray(jobs) ? jobs.length : 0);
+  let failure: { error: unknown } | undefined;
+  let taken = 0;
+  let finished = 0;
+
+  for (const fn of funcs) {
+    workers.go(async function worker() {
+      try {
+        for (let job; !run.err() && !(job = source.next()).done;) {
+          const index = taken++;
+          results[index] = await fn(job.value, run);
+          if (!run.err()) options?.onProgress?.(++finished);
+          if (!mayGoOn()) await ready(); // gives way where a receive would have
+        }
+      } catch (error) {
+        if (!run.err()) failure = { error };
+        stop(error);
+      }
+    });
+  }
+
+  try {
+    await workers.wait(run);
+    run.signal.throwIfAborted();
+    results.length = taken;
+    return results;
+  } catch {
+    throw failure ? failure.error : new ContextCancelError(run.cause());
+  } finally {
+    stop();
+    source.return();
+  }
+}

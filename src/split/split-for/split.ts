@@ -1,0 +1,26 @@
+import type { RecvChan } from "../../chan/index.js";
+import type { Context } from "../../sync/index.js";
+import { checkChan } from "../../chan/check-chan.js";
+import { UserCancelError } from "./split-errors.js";
+import type { SplitOptions } from "./split-options.js";
+import { SplitRun } from "./split-run.js";
+import type { WorkerFuncs } from "./worker-funcs.js";
+
+/**
+ * Shares `jobs` among one worker for each of `funcs`, until it closes or the run stops. Without a
+ * stop, each job yields exactly one result or one error. `errors` can be read last.
+ *
+ * `ctx`, `cancel` or `stopOnError` can stop the run. That puts one error on `errors`, and no more
+ * jobs are taken. Running jobs finish, their results are kept if there is room, and then both
+ * channels close, whether or not anybody reads them.
+ */
+export function split<J, R>(
+  ctx: Context,
+  jobs: RecvChan<J>,
+  funcs: WorkerFuncs<J, R>,
+  options?: SplitOptions,
+): [results: RecvChan<R>, errors: RecvChan<Error>, cancel: () => void] {
+  checkChan("jobs", jobs);
+  const run = new SplitRun(ctx, jobs, funcs, options);
+  return [run.results, run.errors, () => run.stop(new UserCancelError())];
+}

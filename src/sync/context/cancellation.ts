@@ -1,0 +1,78 @@
+import { Chan } from "../../chan/chan.js";
+
+/** The `err()` of a context that was cancelled. */
+export class CanceledError extends Error {
+  override readonly name = "CanceledError";
+
+  constructor(options?: ErrorOptions) {
+    super("context canceled", options);
+  }
+}
+
+/** The `err()` of a context whose deadline has passed. */
+export class DeadlineExceededError extends Error {
+  override readonly name = "DeadlineExceededError";
+
+  constructor() {
+    super("context deadline exceeded");
+  }
+}
+
+/** One node in the tree along which cancellation flows, from a parent to all below it. */
+export class Cancellation {
+  error: CanceledError | DeadlineExceededError | undefined = undefined;
+  cause: unknown = undefined;
+  /** Lets go of the timer or signal that would have cancelled this. */
+  release: (() => void) | undefined = undefined;
+  private children: Set<Cancellation> | undefined = undefined;
+  private chan: Chan | undefined = undefined;
+  private controller: AbortController | undefined = undefined;
+
+  /** @param parent Undefined for the root, which is never cancelled and so keeps no children. */
+  constructor(private readonly parent: Cancellation | undefined) {
+    if (parent?.error) {
+      this.error = parent.error;
+      this.cause = parent.cause;
+    } else if (parent?.parent) {
+      (parent.children ??= new Set()).add(this);
+    }
+  }
+
+  // Most contexts use only one of these two, so each is made on first use.
+
+  get done(): Chan {
+    if (!this.chan) {
+      this.chan = new Chan(0, { name: this.parent ? "ctx.done" : "background().done" });
+      if (this.error) this.chan.close();
+    }
+    return this.chan;
+  }
+
+  get signal(): AbortSignal {
+    if (!this.controller) {
+      this.controller = new AbortController();
+      if (this.error) this.controller.abort(this.error);
+    }
+    return this.controller.signal;
+  }
+
+  /** Does nothing the second time. */
+  cancel(Kind: typeof CanceledError | typeof DeadlineExceededError, cause?: unknown): void {
+    if (this.error) return;
+    const error = new Kind(cause === undefined ? undefined : { cause });
+    this.parent?.children?.delete(this);
+
+    // A list that grows as it is walked, because recursion would limit the depth.
+    const subtree: Cancellation[] = [this];
+    for (const node of subtree) {
+      node.error = error;
+      node.cause = cause === undefined ? error : cause;
+      node.release?.();
+      node.chan?.close();
+      for (const child of node.children ?? []) subtree.push(child);
+      node.children = node.release = undefined;
+    }
+    // Abort listeners are users' code, so they run last and see the whole subtree cancelled.
+    for (const node of subtree) node.controller?.abort(error);
+  }
+}

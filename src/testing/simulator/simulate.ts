@@ -1,0 +1,59 @@
+import { checkCount, wrong } from "../../runtime/arguments.js";
+import { scheduler } from "../../runtime/scheduler.js";
+import { refuseNesting, Runner, type RunOptions } from "./runner.js";
+import { following, type Schedule, seeded } from "./schedule.js";
+import { Simulation } from "./simulation.js";
+import { seal, type Trace } from "../../trace/trace.js";
+
+/** Options of {@link simulate}. With neither `seed` nor `schedule`, it is first come, first served. */
+export interface SimulateOptions extends RunOptions {
+  /** The choices to make, from an earlier run, a report or `schedules()`. */
+  readonly schedule?: Schedule | undefined;
+}
+
+/** A run that passed. */
+export interface Run<T> {
+  value: T;
+  /** Virtual milliseconds. */
+  elapsed: number;
+  schedule: Schedule;
+  trace: Trace;
+}
+
+/** Runs `program` once, on virtual time and one schedule. Rejects with a `SimulationError`. */
+export async function simulate<T>(
+  program: () => Promise<T>,
+  options: SimulateOptions = {},
+): Promise<Run<T>> {
+  refuseNesting("simulate");
+  const runner = new Runner(program, options);
+  const { seed, schedule } = options;
+  if (schedule !== undefined) {
+    if (seed !== undefined) throw new TypeError("options must have a seed or a schedule, not both");
+    if (!Array.isArray(schedule)) throw wrong("options.schedule", "an array of numbers", schedule);
+    schedule.forEach((choice: number, i) => checkCount(`options.schedule[${i}]`, choice, 0));
+  }
+
+  const run = await runner.run(seed === undefined ? following(schedule ?? []) : seeded(seed), true);
+  if (run.failure) throw runner.report(run, run.failure);
+  return {
+    value: run.value as T,
+    elapsed: run.clock.monotonic(),
+    schedule: run.choices,
+    trace: seal({ events: run.recorder.events, failure: undefined, stuck: false }),
+  };
+}
+
+/** Waits until every other goroutine is blocked or over. The clock does not move. */
+export function settle(): Promise<void> {
+  if (scheduler instanceof Simulation) return scheduler.settle();
+  return Promise.reject(new Error("settle() works only inside simulate() or explore()"));
+}
+
+/** Declares real I/O. A simulation waits for it with its clock stopped; elsewhere this does nothing. */
+export function external<T>(promise: PromiseLike<T>): Promise<T> {
+  if (typeof promise?.then !== "function") {
+    return Promise.reject(wrong("external's argument", "a promise", promise));
+  }
+  return scheduler instanceof Simulation ? scheduler.external(promise) : Promise.resolve(promise);
+}

@@ -1,0 +1,3 @@
+export { now } from "../runtime/clock.js";
+export { sleep } from "./sleep.js";
+export { after, Ticker, Timer } from "./timer.js";
