@@ -14,13 +14,6 @@ import { Batch } from "./batch.js";
 import { Job } from "./job.js";
 import { Threads } from "./threads.js";
 
-declare global {
-  // Lets these types load under a `lib` that lacks it.
-  interface SymbolConstructor {
-    readonly asyncDispose: unique symbol;
-  }
-}
-
 /** Options of {@link ThreadPool}. */
 export interface ThreadPoolOptions {
   /** The name of the function in the module. The default is `"default"`. */

@@ -34,6 +34,7 @@ export function setup({ provide }) {
   run(".", "npm", ["pack", "--pack-destination", scratch]);
   const tarball = join(scratch, readdirSync(scratch)[0]);
   provide("scratch", scratch);
+  provide("tarball", tarball);
   provide("project", newProject(join(scratch, "project"), tarball, "fast-check@4"));
   return () => rmSync(scratch, { recursive: true });
 }

@@ -2,32 +2,43 @@ import { copyFileSync, readFileSync, writeFileSync } from "node:fs";
 import { join, resolve } from "node:path";
 import { gzipSync } from "node:zlib";
 import { buildSync } from "esbuild";
-import { expect, inject, test } from "vitest";
+import { describe, expect, inject, test } from "vitest";
 import { codeBlocks } from "../../scripts/docs/markdown.js";
 import { expected } from "./expected.js";
 import { newProject, run } from "./install.js";
+import { typeErrors } from "./type-errors.js";
 
 const project = inject("project");
 const here = (path) => join(import.meta.dirname, path);
 const write = (name, text, dir = project) => (writeFileSync(join(dir, name), text), name);
 const node = (dir, ...args) => run(dir, process.execPath, args);
 
-test.each([
+describe.each([
   ["this Node", process.execPath, []],
   ["the current Node", here("runtimes/node_modules/.bin/node"), []],
   ["Bun", here("runtimes/node_modules/.bin/bun"), ["run"]],
   ["Deno", here("runtimes/node_modules/.bin/deno"), ["run", "--no-prompt"]],
-])("the core and the simulator run in %s", (_, command, args) => {
-  copyFileSync(here("program.js"), join(project, "program.js"));
-  const main = write(
-    "main.js",
-    'import { results } from "./program.js"; console.log(JSON.stringify(await results()));',
-  );
-  expect(
-    JSON.parse(
-      run(project, command, [...args, main], { DENO_NO_UPDATE_CHECK: "1", DO_NOT_TRACK: "1" }),
-    ),
-  ).toEqual(expected);
+])("in %s", (_, command, args) => {
+  const output = (name, code) =>
+    run(project, command, [...args, write(name, code)], {
+      DENO_NO_UPDATE_CHECK: "1",
+      DO_NOT_TRACK: "1",
+    });
+
+  test("the core and the simulator run", () => {
+    copyFileSync(here("program.js"), join(project, "program.js"));
+    const code =
+      'import { results } from "./program.js"; console.log(JSON.stringify(await results()));';
+    expect(JSON.parse(output("main.js", code))).toEqual(expected);
+  });
+
+  test("import and require give one copy", () => {
+    const code = `
+      import { createRequire } from "node:module";
+      import { Chan } from "gochan";
+      console.log(String(createRequire(import.meta.url)("gochan").Chan === Chan));`;
+    expect(output("one-copy.js", code)).toBe("true\n");
+  });
 });
 
 function expectUsable(dir) {
@@ -43,23 +54,7 @@ function expectUsable(dir) {
     });`;
   expect(node(dir, write("use.cjs", code, dir))).toBe("true 42 /use.cjs:6\n");
 
-  const typed = `
-    import { Chan, select, type SendChan } from "gochan";
-    import { simulate } from "gochan/testing";
-    import { ThreadPool } from "gochan/threads";
-    export const value: Promise<number | undefined> = select({ a: new Chan<number>() }).then((r) => r.value);
-    export const run = simulate(() => new ThreadPool<number, string>("x").run(1));
-    // @ts-expect-error variance survives the build
-    export const wider: SendChan<number | string> = new Chan<number>();
-    // @ts-expect-error internals do not
-    new Chan().sendq;`;
-  const files = ["use.mts", "use.cts"].map((name) => write(name, typed, dir));
-  node(
-    dir,
-    resolve("node_modules/typescript/bin/tsc"),
-    ..."--strict --noEmit --module nodenext --lib es2022,dom".split(" "),
-    ...files,
-  );
+  expect(typeErrors(dir, { module: "nodenext" })).toEqual([]);
 }
 
 test("from a tarball, it works through import and require, with types", () =>
@@ -96,6 +91,13 @@ test("Chan and select bundle to at most 4 kB", () => {
   expect(gzipSync(outputFiles[0].contents).length).toBeLessThanOrEqual(4000);
 });
 
+test("a bundle that both imports and requires it holds one copy", () => {
+  const contents = 'import { Chan } from "gochan"; console.log(require("gochan").Chan === Chan);';
+  const outfile = join(project, "one-copy.cjs");
+  buildSync({ stdin: { contents, resolveDir: project }, bundle: true, platform: "node", outfile });
+  expect(node(project, outfile)).toBe("true\n");
+});
+
 test("the current Node loads a TypeScript worker as it is", () => {
   write("collatz.ts", codeBlocks("ts").find(({ info }) => info === "file=collatz.ts").code);
   const code = 'new (require("gochan/threads").ThreadPool)("collatz.ts").run(27).then(console.log)';
@@ -109,6 +111,7 @@ test.each([false, true])(
     copyFileSync(here("under-jest.js"), join(project, "more.test.js"));
     const config = JSON.stringify({
       rootDir: project,
+      testMatch: ["<rootDir>/*.test.js"],
       transform: {},
       fakeTimers: { enableGlobally },
     });

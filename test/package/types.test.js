@@ -1,0 +1,29 @@
+import { join } from "node:path";
+import oldest from "oldest-typescript";
+import current from "typescript";
+import { describe, expect, inject, test } from "vitest";
+import { run } from "./install.js";
+import { typeErrors } from "./type-errors.js";
+
+describe.each([oldest, current])("TypeScript $version accepts every entry", (ts) => {
+  test.each([
+    { module: "commonjs" },
+    { module: "node16" },
+    { module: "preserve", moduleResolution: "bundler" },
+    { module: "nodenext", target: "esnext" },
+    {
+      module: "node16",
+      lib: ["es2018"],
+      types: ["node"],
+      typeRoots: [join(process.cwd(), "node_modules/@types")],
+    },
+  ])("with %j", (settings) => {
+    expect(typeErrors(inject("project"), settings, ts)).toEqual([]);
+  });
+});
+
+test("Are the Types Wrong finds no problem", () => {
+  const attw = join(import.meta.dirname, "node_modules/.bin/attw");
+  const args = [inject("tarball"), "--no-definitely-typed", "--format", "ascii"];
+  expect(run(".", attw, args)).toContain("No problems found");
+});
