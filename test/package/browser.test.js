@@ -1,22 +1,19 @@
-import { readFileSync } from "node:fs";
 import { join } from "node:path";
-import { buildSync } from "esbuild";
-import { describe, expect, inject, test } from "vitest";
+import { describe, expect, test } from "vitest";
 import { codeBlocks } from "../../scripts/docs/markdown.js";
 import { openPage } from "./browser.js";
+import { bundle, source } from "./bundle.js";
 import { expected } from "./expected.js";
 
 /** A blank page that has the installed package, bundled with `contents`, as `bundle`. */
 async function pageWith(contents) {
-  const stdin = { contents, resolveDir: inject("project") };
-  const { outputFiles } = buildSync({ stdin, bundle: true, globalName: "bundle", write: false });
   const page = await openPage();
-  await page.addScriptTag({ content: outputFiles[0].text });
+  await page.addScriptTag({ content: bundle(contents) });
   return page;
 }
 
 test("the core and the simulator run in Chromium", async () => {
-  const page = await pageWith(readFileSync(join(import.meta.dirname, "program.js"), "utf8"));
+  const page = await pageWith(source("program.js"));
   expect(await page.evaluate("bundle.results()")).toEqual(expected);
 });
 

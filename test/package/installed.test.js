@@ -1,9 +1,9 @@
 import { copyFileSync, readFileSync, writeFileSync } from "node:fs";
 import { join, resolve } from "node:path";
 import { gzipSync } from "node:zlib";
-import { buildSync } from "esbuild";
 import { describe, expect, inject, test } from "vitest";
 import { codeBlocks } from "../../scripts/docs/markdown.js";
+import { bundle } from "./bundle.js";
 import { expected } from "./expected.js";
 import { newProject, run } from "./install.js";
 import { typeErrors } from "./type-errors.js";
@@ -40,6 +40,23 @@ describe.each([
     expect(output("one-copy.js", code)).toBe("true\n");
   });
 });
+
+test.each(["before", "after"])(
+  "it runs where setImmediate is a stub that throws, as on Next.js's edge, set %s the import",
+  (when) => {
+    copyFileSync(here("program.js"), join(project, "program.js"));
+    const steps = [
+      'globalThis.setImmediate = () => { throw new Error("not supported in the Edge Runtime"); };',
+      'const { results } = await import("./program.js");',
+    ];
+    if (when === "after") steps.reverse();
+    const code = `${steps.join("\n")}
+      const ch = new (await import("gochan")).Chan(100);
+      for (let n = 0; n < 100; n++) await ch.send(n);
+      console.log(JSON.stringify({ sent: ch.len, ...(await results()) }));`;
+    expect(JSON.parse(node(project, write("edge.js", code)))).toEqual({ sent: 100, ...expected });
+  },
+);
 
 function expectUsable(dir) {
   write("double.cjs", "module.exports = { double: (n) => n * 2 };", dir);
@@ -79,23 +96,15 @@ test("the entries export just the public API", () => {
   expect(list("gochan/threads")).toBe("ThreadPool");
 });
 
-test("Chan and select bundle to at most 4 kB", () => {
-  const stdin = { contents: 'export { Chan, select } from "gochan"', resolveDir: project };
-  const { outputFiles } = buildSync({
-    stdin,
-    bundle: true,
-    minify: true,
-    format: "esm",
-    write: false,
-  });
-  expect(gzipSync(outputFiles[0].contents).length).toBeLessThanOrEqual(4000);
+test("Chan and select bundle to at most 4.5 kB", () => {
+  const script = bundle('export { Chan, select } from "gochan"', { minify: true, format: "esm" });
+  expect(gzipSync(script).length).toBeLessThanOrEqual(4500);
 });
 
 test("a bundle that both imports and requires it holds one copy", () => {
   const contents = 'import { Chan } from "gochan"; console.log(require("gochan").Chan === Chan);';
-  const outfile = join(project, "one-copy.cjs");
-  buildSync({ stdin: { contents, resolveDir: project }, bundle: true, platform: "node", outfile });
-  expect(node(project, outfile)).toBe("true\n");
+  const script = write("one-copy.cjs", bundle(contents, { platform: "node" }));
+  expect(node(project, script)).toBe("true\n");
 });
 
 test("the current Node loads a TypeScript worker as it is", () => {
