@@ -1,6 +1,6 @@
 // What a select is given, and what it gives back.
 
-import { wrong } from "../runtime/arguments.js";
+import { THIS_COPY, wrong } from "../runtime/arguments.js";
 import { Chan } from "./chan.js";
 import type { RecvChan, SendChan } from "./directions.js";
 
@@ -37,6 +37,11 @@ export class Send {
     readonly chan: Chan<unknown> | null | undefined,
     readonly value: unknown,
   ) {}
+
+  /** @internal */
+  get gochanCopy(): object {
+    return THIS_COPY;
+  }
 }
 
 /** Go's `case ch <- value`. On a nil channel (`null` or `undefined`) it is never ready. */

@@ -13,6 +13,7 @@ import {
   checkBound,
   liveSignal,
   nameOf,
+  THIS_COPY,
   type NameOptions,
   type WaitOptions,
 } from "../runtime/arguments.js";
@@ -167,6 +168,11 @@ export class Chan<in out T = void> implements SendChan<T>, RecvChan<T> {
   /** @internal */
   get kind(): string {
     return "chan";
+  }
+
+  /** @internal */
+  get gochanCopy(): object {
+    return THIS_COPY;
   }
 
   private holdsValue(): boolean {

@@ -1,7 +1,8 @@
-import { onAbort } from "../runtime/abort.js";
+import { isAborted, onAbort } from "../runtime/abort.js";
 import { liveSignal, type WaitOptions, wrong } from "../runtime/arguments.js";
-import type { Chan } from "./chan.js";
+import { openSource, type Source } from "../runtime/source.js";
 import { mayGoOn, ready } from "../runtime/wait.js";
+import type { Chan } from "./chan.js";
 
 export async function sendAll<T>(
   chan: Chan<T>,
@@ -10,12 +11,12 @@ export async function sendAll<T>(
 ): Promise<void> {
   const signal = liveSignal(options);
   if (Symbol.asyncIterator in Object(values)) {
-    await relay(chan, (values as AsyncIterable<T>)[Symbol.asyncIterator](), signal);
+    await relay(chan, openSource(values), signal);
   } else if (Symbol.iterator in Object(values)) {
     for (const value of values as Iterable<T>) {
       // The same as awaiting every send, but with no promise where it could only be resolved
       // already: nothing asks this goroutine to give way, and the value fits.
-      if (signal?.aborted || !mayGoOn() || !chan.trySend(value)) {
+      if ((signal && isAborted(signal)) || !mayGoOn() || !chan.trySend(value)) {
         await chan.send(value, options);
       }
     }
@@ -26,19 +27,19 @@ export async function sendAll<T>(
 }
 
 /** An abort must also end a wait for the source, which no `send` is there to notice. */
-function relay<T>(chan: Chan<T>, source: AsyncIterator<T>, signal?: AbortSignal): Promise<void> {
+function relay<T>(chan: Chan<T>, source: Source<T>, signal?: AbortSignal): Promise<void> {
+  // As in a `for await` that throws, the first error is the one that counts.
+  const release = () => source.release().catch(() => {});
+
   async function loop(): Promise<void> {
-    for await (const value of { [Symbol.asyncIterator]: () => source }) {
-      await chan.send(value, { signal });
+    try {
+      for (let step; !(step = await source.next()).done;) await chan.send(step.value, { signal });
+    } finally {
+      await release();
     }
   }
   return new Promise((resolve, reject) => {
-    const unwatch =
-      signal &&
-      onAbort(signal, () => {
-        reject(signal.reason);
-        Promise.resolve(source.return?.()).catch(reject);
-      });
+    const unwatch = signal && onAbort(signal, reject, release);
     loop().finally(unwatch).then(resolve, reject);
   });
 }

@@ -1,5 +1,7 @@
 // Checks on arguments. Each error names the argument, what is accepted and what was given.
 
+import { throwIfAborted } from "./abort.js";
+
 /** The last argument of every wait. A `Context` is one. */
 export interface WaitOptions {
   /** Aborting it withdraws the wait, which then rejects with `signal.reason`. */
@@ -12,10 +14,16 @@ export interface NameOptions {
   readonly name?: string | undefined;
 }
 
+/** Channels, send cases and contexts give this as `gochanCopy`, so that a stranger can be named. */
+export const THIS_COPY = {};
+
 function describe(value: unknown): string {
   if (typeof value === "string") return JSON.stringify(value);
   if (typeof value === "function") return "a function";
   if (typeof value !== "object" || value === null) return String(value);
+  if ("gochanCopy" in value && value.gochanCopy !== THIS_COPY) {
+    return "one from a second copy of gochan. Load only one: see `npm ls gochan`";
+  }
   return "then" in value ? "a promise" : Array.isArray(value) ? "an array" : "an object";
 }
 
@@ -66,7 +74,8 @@ export function checkOption(
 }
 
 export function checkSignal(name: string, value: unknown): void {
-  if (typeof (value as AbortSignal | null)?.throwIfAborted !== "function") {
+  const signal = value as AbortSignal | null;
+  if (typeof signal?.aborted !== "boolean" || typeof signal.addEventListener !== "function") {
     throw wrong(name, "an AbortSignal", value);
   }
 }
@@ -84,7 +93,7 @@ export function liveSignal(options: WaitOptions | undefined): AbortSignal | unde
   const { signal } = options;
   if (signal !== undefined) {
     checkSignal("options.signal", signal);
-    signal.throwIfAborted();
+    throwIfAborted(signal);
   } else if ("aborted" in options) {
     throw new TypeError("options must be { signal }, not the signal itself");
   }

@@ -1,17 +1,29 @@
 // A way to reach the next turn of the real event loop, even while a test has faked the timers.
 
+import { isFake, requestsAreIsolated } from "./host.js";
+
+type Way = (callback: () => void) => unknown;
+
 const { setImmediate, setTimeout } = globalThis as Partial<typeof globalThis>;
 
-/** vitest, Jest and Sinon mark the functions that they replace. */
-export function isFake(timer: object): boolean {
-  return "clock" in timer || "_isMockFunction" in timer;
-}
+/** Best first. The last is no turn at all, but it is better to be unfair than stuck. */
+const ways: (Way | undefined)[] = [
+  setImmediate,
+  requestsAreIsolated ? undefined : postToSelf,
+  setTimeout,
+  (callback) => Promise.resolve().then(callback),
+];
 
 export function nextTurn(callback: () => void): void {
-  if (setImmediate && !isFake(setImmediate)) setImmediate(callback);
-  else if (typeof MessageChannel === "function") postToSelf(callback);
-  else if (setTimeout && !isFake(setTimeout)) setTimeout(callback);
-  else void Promise.resolve().then(callback); // nothing real is left; better unfair than stuck
+  // A way may be missing, fake, or a stub that throws, as in Next.js's edge runtime.
+  for (; ; ways.shift()) {
+    const way = ways[0];
+    try {
+      if (way && !isFake(way)) return void way(callback);
+    } catch (error) {
+      if (error instanceof RangeError) throw error; // the stack is full, and the way is good
+    }
+  }
 }
 
 const posted: (() => void)[] = [];
@@ -20,7 +32,7 @@ let post: () => void;
 // Browsers delay a nested setTimeout(0) by 4 ms, and a message not at all. The ports are closed
 // when idle: an open one holds the process, and Node drains a busy one without running its timers.
 function postToSelf(callback: () => void): void {
-  if (posted.push(callback) === 1) {
+  if (posted.length === 0) {
     const { port1, port2 } = new MessageChannel();
     post = () => port2.postMessage(0);
     (port1 as unknown as { onmessage(): void }).onmessage = () => {
@@ -29,5 +41,6 @@ function postToSelf(callback: () => void): void {
       next();
     };
   }
+  posted.push(callback);
   post();
 }

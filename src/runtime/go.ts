@@ -1,8 +1,8 @@
 import { checkFunction } from "./arguments.js";
-import { nextTurn } from "./event-loop.js";
+import { currentClock } from "./clock.js";
 import { scheduler } from "./scheduler.js";
-import { WaitQueue } from "./wait-queue.js";
-import { park, ready } from "./wait.js";
+import { mayWake } from "./time-slice.js";
+import { readyLater } from "./wait.js";
 
 /**
  * Starts `fn` as a goroutine, never synchronously. An error that escapes it is an unhandled
@@ -19,8 +19,15 @@ export function spawn(run: () => unknown, fn: () => unknown): void {
   else startOnEventLoop(run);
 }
 
+/** Returns the function that starts `fn`, in the `AsyncLocalStorage` context that this call has. */
+export function goLater(fn: () => unknown): () => void {
+  let start!: () => void;
+  void new Promise<void>((resolve) => (start = resolve)).then(() => spawn(fn, fn));
+  return start;
+}
+
 export function startOnEventLoop(run: () => unknown): void {
-  void ready().then(() => detach(run()));
+  void (mayWake() ? Promise.resolve() : readyLater()).then(() => detach(run()));
 }
 
 /**
@@ -31,12 +38,8 @@ function detach(result: unknown): unknown {
   return result instanceof Promise ? undefined : result;
 }
 
-const yielded = /* @__PURE__ */ new WaitQueue(undefined);
-
 /** Lets other goroutines run, and timers and I/O too. */
 export function gosched(): Promise<void> {
   scheduler?.record("yield");
-  if (scheduler?.clock.virtual) return ready(); // a simulation may switch at any operation
-  if (!yielded.first) nextTurn(() => yielded.wakeAll());
-  return park("gosched", yielded, undefined);
+  return currentClock().giveWay();
 }

@@ -23,6 +23,8 @@ export interface Scheduler {
   choose(count: number): number;
   /** Something happened: on behalf of the blocked operation `by`, or else the running goroutine. */
   record(action: string, subject?: Subject, value?: unknown, by?: Wait): void;
+  /** The running goroutine read or changed `subject` in a way that is no event in a trace. */
+  touch(subject: Subject, access: "read" | "write"): void;
 }
 
 export let scheduler: Scheduler | undefined;

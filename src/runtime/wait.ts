@@ -74,10 +74,7 @@ export class Wait<R = unknown> {
 
   private watch(signal: AbortSignal, afterAbort: (() => void) | undefined): void {
     this.signal = signal;
-    this.unwatch = onAbort(signal, () => {
-      this.fail(signal.reason);
-      afterAbort?.();
-    });
+    this.unwatch = onAbort(signal, (reason) => this.fail(reason), afterAbort);
   }
 }
 
@@ -100,7 +97,11 @@ export function ready(result?: unknown): Promise<unknown> {
 
 /** Like `ready()`, but its goroutine resumes ahead of any that the caller is about to wake. */
 export function readyFirst(): Promise<void> {
-  if (scheduler) return ready();
+  return scheduler ? ready() : readyLater();
+}
+
+/** Resolves when those already in the time slice's backlog have resumed. */
+export function readyLater(): Promise<void> {
   const wait = new Wait<void>("");
   resumeInOrder(wait);
   return wait.promise;

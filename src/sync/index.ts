@@ -1,9 +1,12 @@
 export { CanceledError, DeadlineExceededError } from "./context/cancellation.js";
 export { Cond } from "./cond.js";
 export {
+  afterCancel,
   background,
   type Cancel,
   type Context,
+  type DeadlineOptions,
+  type DisposableCancel,
   withCancel,
   withDeadline,
   withoutCancel,
@@ -11,10 +14,12 @@ export {
   withTimeout,
   withValue,
 } from "./context/context.js";
+export { notifyContext } from "./context/notify-context.js";
 export { ErrGroup } from "./err-group.js";
 export type { Locker } from "./locker.js";
 export { Mutex } from "./mutex.js";
 export { Once } from "./once.js";
+export { onceValue } from "./once-value.js";
 export { RWMutex } from "./rw-mutex.js";
 export { Semaphore } from "./semaphore.js";
 export { WaitGroup } from "./wait-group.js";

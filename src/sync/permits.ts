@@ -49,7 +49,7 @@ export class Permits {
     for (let waiter; (waiter = this.waiters.first);) {
       const { wait } = waiter;
       const count = waiter.value as number;
-      // An aborted waiter is about to be withdrawn, and that calls this again.
+      // A signal's earlier listener may be the caller. The waiter's withdrawal calls this again.
       if (this.held + count > this.size || wait.signal?.aborted) return;
       this.held += count;
       scheduler?.record(wait.operation, this.waiters.subject, count, wait);

@@ -59,4 +59,9 @@ export class RWMutex implements Locker {
   withRLock<T>(fn: () => T, options?: WaitOptions): Promise<Awaited<T>> {
     return holding({ lock: () => this.rLock(options), unlock: () => this.rUnlock() }, fn);
   }
+
+  /** A `Locker` whose `lock` and `unlock` are `rLock` and `rUnlock`, as for a `Cond` among readers. */
+  rLocker(): Locker {
+    return { lock: (options?: WaitOptions) => this.rLock(options), unlock: () => this.rUnlock() };
+  }
 }

@@ -6,7 +6,7 @@ import {
   type WaitOptions,
   wrongNumber,
 } from "../runtime/arguments.js";
-import { spawn } from "../runtime/go.js";
+import { gosched, spawn } from "../runtime/go.js";
 import { PanicError } from "../runtime/panic.js";
 import { scheduler } from "../runtime/scheduler.js";
 import { WaitQueue } from "../runtime/wait-queue.js";
@@ -35,16 +35,19 @@ export class WaitGroup {
     this.add(-1);
   }
 
-  /** Runs `fn` as a counted goroutine. If it throws it still counts down, and the error escapes. */
+  /** Runs `fn` as a counted goroutine. If it throws, the error escapes, and then it counts down. */
   go(fn: () => unknown): void {
     checkFunction("fn", fn);
     this.add();
     spawn(async () => {
       try {
         await fn();
-      } finally {
-        this.done();
+      } catch (error) {
+        // The host reports it when this turn ends. A waiter woken sooner could exit in silence.
+        void gosched().then(() => this.done());
+        throw error;
       }
+      this.done();
     }, fn);
   }
 

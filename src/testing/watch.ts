@@ -1,11 +1,11 @@
 import type { AsyncLocalStorage } from "node:async_hooks";
 import { checkFunction } from "../runtime/arguments.js";
-import { hostClock } from "../runtime/clock.js";
+import { hostClock } from "../runtime/host-clock.js";
 import { startOnEventLoop } from "../runtime/go.js";
 import { chooseAtRandom, install, type Scheduler, scheduler } from "../runtime/scheduler.js";
 import { resumeFairly } from "../runtime/time-slice.js";
 import { ready, type Wait } from "../runtime/wait.js";
-import { node } from "./simulator/host.js";
+import { node } from "../runtime/host.js";
 import { type Goroutine, Recorder } from "../trace/recorder.js";
 import { type Failure, report, thrownBy } from "./report.js";
 import { refuseNesting } from "./simulator/runner.js";
@@ -26,6 +26,7 @@ let running: AsyncLocalStorage<{ watch: Watch; goroutine: Goroutine }>;
 const observer: Scheduler = {
   clock: hostClock,
   choose: chooseAtRandom,
+  touch() {},
 
   start(fn, name) {
     const parent = running.getStore();

@@ -23,9 +23,9 @@ export class Job {
     });
     this.unwatch =
       signal &&
-      onAbort(signal, () => {
+      onAbort(signal, (reason) => {
         if (this.claims) claim(this.claims, this.index, TAKEN_BACK);
-        this.settle(false, signal.reason);
+        this.settle(false, reason);
       });
   }
 

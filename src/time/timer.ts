@@ -16,6 +16,7 @@ class TimerChan extends Chan<number> {
   /** The monotonic time of the next tick. Undefined once stopped or spent. */
   private due: number | undefined = undefined;
   private period: number | undefined = undefined;
+  private cancelLookout: (() => void) | undefined = undefined;
 
   /** Returns whether a tick was still to be received. */
   schedule(ms: number | undefined, period?: number): boolean {
@@ -23,8 +24,22 @@ class TimerChan extends Chan<number> {
     this.clock = currentClock();
     this.due = ms === undefined ? undefined : this.clock.monotonic() + Math.max(ms, 0);
     this.period = period;
+    this.lookOut(ms);
     this.recvq.resetAlarm();
     return pending;
+  }
+
+  /** A blind clock cannot tell a late receiver that the tick is due, so an alarm has to. */
+  private lookOut(ms: number | undefined): void {
+    this.cancelLookout?.();
+    this.cancelLookout = undefined;
+    if (ms === undefined || ms <= 0 || !this.clock.isBlind()) return;
+    this.due = Infinity;
+    this.cancelLookout = this.clock.alarm(ms, () => {
+      this.cancelLookout = undefined;
+      this.due = this.clock.monotonic();
+      if (this.recvq.first) this.deliver();
+    });
   }
 
   override canRecv(): boolean {
@@ -44,14 +59,16 @@ class TimerChan extends Chan<number> {
   }
 
   private setAlarm(): (() => void) | undefined {
-    if (this.due === undefined) return undefined;
-    return this.clock.alarm(this.due - this.clock.monotonic(), () => {
-      const receiver = this.recvq.first!;
-      const time = this.tick();
-      scheduler?.record("tick", this, time, receiver.wait);
-      receiver.wake(time);
-      this.recvq.resetAlarm();
-    });
+    if (this.due === undefined || this.cancelLookout) return undefined;
+    return this.clock.alarm(this.due - this.clock.monotonic(), () => this.deliver());
+  }
+
+  private deliver(): void {
+    const receiver = this.recvq.first!;
+    const time = this.tick();
+    scheduler?.record("tick", this, time, receiver.wait);
+    receiver.wake(time);
+    this.recvq.resetAlarm();
   }
 
   /** Spends the tick and returns the time it was due. A ticker skips those that nobody took. */
@@ -60,6 +77,7 @@ class TimerChan extends Chan<number> {
     const present = this.clock.monotonic();
     const late = Math.max(present - this.due!, 0);
     this.due = period && present + period - (late % period);
+    this.lookOut(period);
     return this.clock.now() - Math.floor(late);
   }
 }

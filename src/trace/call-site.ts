@@ -17,7 +17,7 @@ let library: string | undefined;
 /** This library is the folder of the source or the build; or, once bundled, this one file. */
 function isOurs(file: string): boolean {
   library ??= (framesOf(new Error())[0]?.file ?? "?").replace(
-    /(?<=src[\\/])trace[\\/]call-site\.ts.*$|(?<=[\\/]dist[\\/])(chunk-\w+|testing)\.js.*$/,
+    /(?<=src[\\/])trace[\\/]call-site\.ts.*$|(?<=[\\/]dist[\\/])(cjs[\\/])?(chunk-\w+|testing|debug)\.c?js.*$/,
     "",
   );
   return file.startsWith(library) || /^(node:|ext:|native$|unknown$)/.test(file);

@@ -1,11 +1,14 @@
 import { mayResume } from "../../src/runtime/time-slice.js";
+import { readyLater } from "../../src/runtime/wait.js";
 
 const { setImmediate } = globalThis;
 
 /** Waits until every goroutine has run as far as it can without a timer or I/O. */
 export async function idle() {
-  do await new Promise((resolve) => setImmediate(resolve));
-  while (!mayResume());
+  do {
+    await readyLater();
+    await new Promise((resolve) => setImmediate(resolve));
+  } while (!mayResume());
 }
 
 /** An object that shows how `promise` has settled so far. */

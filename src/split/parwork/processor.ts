@@ -1,3 +1,4 @@
+import { throwIfAborted } from "../../runtime/abort.js";
 import { checkBound, checkCount, checkFunction, checkOption } from "../../runtime/arguments.js";
 import { Chan } from "../../chan/index.js";
 import { background, type Context, ErrGroup } from "../../sync/index.js";
@@ -80,7 +81,7 @@ export class Processor<W extends Work> {
     async function each(queue: Chan<W>, fn: (work: W) => unknown) {
       for (;;) {
         const [work, ok] = await queue.recv(run);
-        run.signal.throwIfAborted();
+        throwIfAborted(run.signal);
         if (!ok) return;
         await fn(work);
       }

@@ -1,4 +1,5 @@
 import { Chan } from "../../chan/chan.js";
+import { abort, atomically } from "../../runtime/abort.js";
 
 /** The `err()` of a context that was cancelled. */
 export class CanceledError extends Error {
@@ -22,7 +23,7 @@ export class DeadlineExceededError extends Error {
 export class Cancellation {
   error: CanceledError | DeadlineExceededError | undefined = undefined;
   cause: unknown = undefined;
-  /** Lets go of the timer or signal that would have cancelled this. */
+  /** Runs when this is cancelled, to let go of the timer or signal that would have done it. */
   release: (() => void) | undefined = undefined;
   private children: Set<Cancellation> | undefined = undefined;
   private chan: Chan | undefined = undefined;
@@ -51,7 +52,7 @@ export class Cancellation {
   get signal(): AbortSignal {
     if (!this.controller) {
       this.controller = new AbortController();
-      if (this.error) this.controller.abort(this.error);
+      if (this.error) abort(this.controller, this.error);
     }
     return this.controller.signal;
   }
@@ -59,20 +60,21 @@ export class Cancellation {
   /** Does nothing the second time. */
   cancel(Kind: typeof CanceledError | typeof DeadlineExceededError, cause?: unknown): void {
     if (this.error) return;
-    const error = new Kind(cause === undefined ? undefined : { cause });
-    this.parent?.children?.delete(this);
-
-    // A list that grows as it is walked, because recursion would limit the depth.
-    const subtree: Cancellation[] = [this];
-    for (const node of subtree) {
-      node.error = error;
-      node.cause = cause === undefined ? error : cause;
-      node.release?.();
-      node.chan?.close();
-      for (const child of node.children ?? []) subtree.push(child);
-      node.children = node.release = undefined;
-    }
-    // Abort listeners are users' code, so they run last and see the whole subtree cancelled.
-    for (const node of subtree) node.controller?.abort(error);
+    const error = new Kind(cause == null ? undefined : { cause });
+    atomically(() => {
+      if (this.error) return;
+      this.parent?.children?.delete(this);
+      // A list that grows as it is walked, because recursion would limit the depth.
+      const subtree: Cancellation[] = [this];
+      for (const node of subtree) {
+        node.error = error;
+        node.cause = cause ?? error;
+        node.release?.();
+        node.chan?.close();
+        if (node.controller) abort(node.controller, error);
+        for (const child of node.children ?? []) subtree.push(child);
+        node.children = node.release = undefined;
+      }
+    });
   }
 }

@@ -1,7 +1,15 @@
-import { onAbort } from "../../runtime/abort.js";
-import { checkMilliseconds, checkSignal, wrong } from "../../runtime/arguments.js";
+import { isAborted, onAbort, reasonOf } from "../../runtime/abort.js";
+import {
+  checkFunction,
+  checkMilliseconds,
+  checkOption,
+  checkSignal,
+  THIS_COPY,
+  wrong,
+} from "../../runtime/arguments.js";
 import { currentClock, now } from "../../runtime/clock.js";
 import type { RecvChan } from "../../chan/directions.js";
+import { goLater } from "../../runtime/go.js";
 import { PanicError } from "../../runtime/panic.js";
 import { CanceledError, Cancellation, DeadlineExceededError } from "./cancellation.js";
 
@@ -28,6 +36,18 @@ export interface Context {
 /** Cancels a context and all below it. Only the first call counts. */
 export type Cancel = (cause?: unknown) => void;
 
+/** A {@link Cancel} that `using` calls at the end of its block, where the types know of `using`. */
+export type DisposableCancel = Cancel &
+  (SymbolConstructor extends { readonly dispose: infer Key extends symbol }
+    ? { [K in Key]: () => void }
+    : unknown);
+
+/** Options of {@link withTimeout} and {@link withDeadline}. */
+export interface DeadlineOptions {
+  /** The context's `cause()` if its time runs out. */
+  readonly cause?: unknown;
+}
+
 interface Binding {
   readonly key: unknown;
   readonly value: unknown;
@@ -50,6 +70,10 @@ class Ctx implements Context {
 
   get signal(): AbortSignal {
     return this.cancellation.signal;
+  }
+
+  get gochanCopy(): object {
+    return THIS_COPY;
   }
 
   err(): CanceledError | DeadlineExceededError | undefined {
@@ -83,46 +107,88 @@ export function background(): Context {
   return root;
 }
 
-function derive(parent: Ctx, deadline = parent.deadline): [Ctx, Cancel] {
+function derive(parent: Ctx, deadline = parent.deadline): [Ctx, DisposableCancel] {
   const cancellation = new Cancellation(parent.cancellation);
-  const cancel: Cancel = (cause) => cancellation.cancel(CanceledError, cause);
+  const cancel = ((cause) => cancellation.cancel(CanceledError, cause)) as DisposableCancel;
+  // Where the host lacks the symbol, compilers of `using` fall back on this one.
+  cancel[(Symbol.dispose ?? Symbol.for("Symbol.dispose")) as typeof Symbol.dispose] = cancel;
   return [new Ctx(cancellation, deadline, parent.bindings), cancel];
 }
 
 /** A context that ends with its parent or on `cancel`. Until then the parent holds on to it. */
-export function withCancel(parent: Context): [Context, Cancel] {
+export function withCancel(parent: Context): [Context, DisposableCancel] {
   return derive(unwrap(parent));
 }
 
 /** Like {@link withCancel}, and it also ends after `ms`. Until it ends, it keeps the process alive. */
-export function withTimeout(parent: Context, ms: number): [Context, Cancel] {
+export function withTimeout(
+  parent: Context,
+  ms: number,
+  options?: DeadlineOptions,
+): [Context, DisposableCancel] {
   checkMilliseconds("ms", ms);
-  return expiring(unwrap(parent), now() + ms, ms);
+  return expiring(unwrap(parent), now() + ms, ms, options);
 }
 
 /** Like {@link withTimeout}, given the `now()` at which it ends. */
-export function withDeadline(parent: Context, time: number): [Context, Cancel] {
+export function withDeadline(
+  parent: Context,
+  time: number,
+  options?: DeadlineOptions,
+): [Context, DisposableCancel] {
   checkMilliseconds("time", time);
-  return expiring(unwrap(parent), time, time - now());
+  return expiring(unwrap(parent), time, time - now(), options);
 }
 
-function expiring(parent: Ctx, deadline: number, ms: number): [Context, Cancel] {
-  if (ms > 0 && parent.deadline !== undefined && parent.deadline <= deadline) return derive(parent);
-
+/** It has its own alarm even if the parent's deadline looks earlier: the time of day can jump. */
+function expiring(
+  parent: Ctx,
+  deadline: number,
+  ms: number,
+  options: DeadlineOptions | undefined,
+): [Context, DisposableCancel] {
+  checkOption("options", options, "object");
+  const cause = options?.cause;
   const [ctx, cancel] = derive(parent, Math.min(deadline, parent.deadline ?? Infinity));
-  const expire = () => ctx.cancellation.cancel(DeadlineExceededError);
+  const expire = () => ctx.cancellation.cancel(DeadlineExceededError, cause);
   if (ms <= 0) expire();
   else if (!ctx.err()) ctx.cancellation.release = currentClock().alarm(ms, expire);
   return [ctx, cancel];
 }
 
 /** Like {@link withCancel}, and it also ends when `signal` aborts, with its reason as the cause. */
-export function withSignal(parent: Context, signal: AbortSignal): [Context, Cancel] {
+export function withSignal(parent: Context, signal: AbortSignal): [Context, DisposableCancel] {
   checkSignal("signal", signal);
+  return untilEvent(parent, (cancel) =>
+    isAborted(signal) ? void cancel(reasonOf(signal)) : onAbort(signal, cancel),
+  );
+}
+
+/** A context that something outside may cancel. `listen` returns the function that stops listening. */
+export function untilEvent(
+  parent: Context,
+  listen: (cancel: Cancel) => (() => void) | undefined,
+): [Context, DisposableCancel] {
   const [ctx, cancel] = derive(unwrap(parent));
-  if (signal.aborted) cancel(signal.reason);
-  else if (!ctx.err()) ctx.cancellation.release = onAbort(signal, () => cancel(signal.reason));
+  if (!ctx.err()) ctx.cancellation.release = listen(cancel);
   return [ctx, cancel];
+}
+
+/**
+ * Starts `fn` as a goroutine once `ctx` ends. The function returned calls that off, and returns false
+ * if it is too late or was already called off.
+ */
+export function afterCancel(ctx: Context, fn: () => unknown): () => boolean {
+  checkFunction("fn", fn);
+  const child = new Cancellation(unwrap(ctx).cancellation);
+  child.release = goLater(fn);
+  if (child.error) child.release();
+  return () => {
+    if (child.error) return false;
+    child.release = undefined;
+    child.cancel(CanceledError);
+    return true;
+  };
 }
 
 /** A context in which `key` has `value`. Keys are compared with `===`; a symbol makes a good one. */

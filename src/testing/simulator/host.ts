@@ -1,12 +1,7 @@
 // What the simulator needs from the real runtime.
 
-import { isFake, nextTurn } from "../../runtime/event-loop.js";
-
-const { process } = globalThis as Partial<typeof globalThis>;
-
-/** Node's `process`. Bun and Deno have one too, but it orders callbacks differently. */
-export const node =
-  process?.versions?.node && !process.versions.bun && !process.versions.deno ? process : undefined;
+import { nextTurn } from "../../runtime/event-loop.js";
+import { isFake, node } from "../../runtime/host.js";
 
 const nextTick = node && !isFake(node.nextTick) ? node.nextTick : undefined;
 

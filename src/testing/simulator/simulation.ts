@@ -125,6 +125,8 @@ export class Simulation implements Scheduler {
     this.recorder.record(this.current, action, subject, value, by);
   }
 
+  touch(): void {}
+
   settle(): Promise<void> {
     const wait = new Wait<void>("settle");
     this.owners.set(wait, this.current);

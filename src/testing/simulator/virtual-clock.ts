@@ -1,4 +1,5 @@
 import type { Clock } from "../../runtime/clock.js";
+import { ready } from "../../runtime/wait.js";
 
 /** Midnight UTC on 1 January 2000, as in Go's synctest. */
 const EPOCH = 946_684_800_000;
@@ -14,7 +15,6 @@ const isBefore = (a: Alarm, b: Alarm) => a.due < b.due || (a.due === b.due && a.
 
 /** Time that moves only when told to, and then straight to the next alarm. */
 export class VirtualClock implements Clock {
-  readonly virtual = true;
   private elapsed = 0;
   private lastId = 0;
   /** A binary heap, soonest first. A cancelled alarm stays until it reaches the top. */
@@ -26,6 +26,15 @@ export class VirtualClock implements Clock {
 
   monotonic(): number {
     return this.elapsed;
+  }
+
+  isBlind(): boolean {
+    return false;
+  }
+
+  /** A simulation may switch at any operation. */
+  giveWay(): Promise<void> {
+    return ready();
   }
 
   alarm(ms: number, ring: () => void): () => void {

@@ -1,0 +1,88 @@
+// The host's own time. The globals are looked up at each use, and so it follows a test's fake clock.
+
+import { AlarmHeap } from "./alarm-heap.js";
+import type { Clock } from "./clock.js";
+import { nextTurn } from "./event-loop.js";
+import { isFake, requestsAreIsolated } from "./host.js";
+import { urgently } from "./time-slice.js";
+import { WaitQueue } from "./wait-queue.js";
+import { park } from "./wait.js";
+
+/** `setTimeout` treats any longer delay as 1 ms. */
+const LONGEST_TIMEOUT = 2 ** 31 - 1;
+/** After this many yields with no alarm between, a loop is polling, and must let a fake clock move. */
+const MOST_FAKE_YIELDS = 1000;
+
+const pending = /* @__PURE__ */ new AlarmHeap();
+let fakeYields = 0;
+
+export const hostClock: Clock = {
+  now: () => Date.now(),
+  monotonic: () => performance.now(),
+  isBlind: () => isFake(setTimeout) && !isFake(performance),
+
+  alarm(ms, ring) {
+    if (!isFake(setTimeout) && !requestsAreIsolated) return realAlarm(ms, ring);
+    return timeout(ms, () => {
+      fakeYields = 0;
+      urgently(ring);
+    });
+  },
+
+  giveWay() {
+    const queue = new WaitQueue(undefined);
+    const wake = () => queue.wakeAll();
+    // A fake clock that is being advanced would run past a real turn, so it is asked for one too.
+    const racing = isFake(setTimeout) && fakeYields++ < MOST_FAKE_YIELDS;
+    const cancel = racing ? timeout(0, wake) : undefined;
+    nextTurn(() => {
+      if (queue.first) fakeYields = 0;
+      cancel?.();
+      wake();
+    });
+    return park("gosched", queue, undefined);
+  },
+};
+
+/**
+ * Node's timers can be a millisecond early, and after a stall they fire grouped by their delay. So
+ * a timer rings whichever alarm is due first, if any is, and is set again if that was not its own.
+ */
+function realAlarm(ms: number, ring: () => void): () => void {
+  const alarm = pending.add(performance.now() + Math.max(ms, 0), () => {
+    cancel();
+    urgently(ring);
+  });
+  let clear: (() => void) | undefined;
+
+  function cancel(): void {
+    pending.remove(alarm);
+    clear?.();
+  }
+  function check(): void {
+    if (alarm.index < 0) return;
+    const left = alarm.due - performance.now();
+    // Far too early means a fake timer of a kind that is not marked, and then the timer is right.
+    if (left >= 2) return alarm.ring();
+    if (left > 0 || pending.soonest !== alarm) clear = timeout(1, check);
+    if (left <= 0) pending.soonest!.ring();
+  }
+
+  if (ms > 0) clear = timeout(ms, check);
+  else nextTurn(check);
+  return cancel;
+}
+
+/** A `setTimeout` of any length. */
+function timeout(ms: number, callback: () => void): () => void {
+  const clear = clearTimeout;
+  let handle: ReturnType<typeof setTimeout>;
+  function wait(left: number): void {
+    handle =
+      left > LONGEST_TIMEOUT
+        ? setTimeout(() => wait(left - LONGEST_TIMEOUT), LONGEST_TIMEOUT)
+        : setTimeout(callback, Math.ceil(left - 1e-6)); // rounding error is no extra millisecond
+  }
+  wait(Math.max(ms, 0));
+  return () => clear(handle);
+}
