@@ -5,7 +5,7 @@ import { explore, simulate, toMermaid } from "gochan/testing";
 import prettier from "prettier";
 import { chart } from "../../bench/chart.js";
 import { gaugeRows, median, timingRows } from "../../bench/summary.js";
-import { headlineRows, targetRows } from "../../bench/targets.js";
+import { headlineRows } from "../../bench/headlines.js";
 import { fence, pages, table } from "./markdown.js";
 
 const results = JSON.parse(readFileSync("bench/results.json", "utf8"));
@@ -81,7 +81,6 @@ const kinds = {
   machine: () =>
     `Measured on ${results.machine}, with ${results.go}, over ${results.rounds} rounds.`,
   headlines: () => table(headlineRows(results)),
-  targets: () => table(targetRows(results)),
   timings: () => table(timingRows(results)),
   gauges: () => table(gaugeRows(results)),
 };

@@ -22,7 +22,7 @@ function describe(value: unknown): string {
   if (typeof value === "function") return "a function";
   if (typeof value !== "object" || value === null) return String(value);
   if ("gochanCopy" in value && value.gochanCopy !== THIS_COPY) {
-    return "one from a second copy of gochan. Load only one: see `npm ls gochan`";
+    return "one from a second copy of gochan";
   }
   return "then" in value ? "a promise" : Array.isArray(value) ? "an array" : "an object";
 }

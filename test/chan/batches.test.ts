@@ -1,7 +1,9 @@
+import { PassThrough } from "node:stream";
 import { Chan, PanicError } from "gochan";
-import { expect, test } from "vitest";
+import { describe, expect, test, vi } from "vitest";
 import { idle, parked, states, track } from "../support/idle.js";
-import { chanOf, collect, range } from "../support/values.js";
+import { FLAT, retainedBy } from "../support/memory.js";
+import { chanOf, collect, range, throws } from "../support/values.js";
 
 test("sendAll starts when called, waits for room, and does not close", async () => {
   const ch = new Chan(2);
@@ -68,4 +70,52 @@ test("wrong arguments are refused before anything is consumed", async () => {
     "values must be an iterable or async iterable; got 5",
   );
   expect(ch.len).toBe(1);
+});
+
+describe("an aborted sendAll releases its source", () => {
+  test.each([
+    ["the channel", () => Promise.resolve({ value: 1 })],
+    ["the source", () => new Promise(() => {})],
+  ])("once while it waits for %s, and harms nobody if that throws", async (_, next) => {
+    const source = { next, return: vi.fn(throws(new Error("return"))) };
+    const [ch, controller] = [new Chan(), new AbortController()];
+    const all = [track(ch.sendAll({ [Symbol.asyncIterator]: () => source }, controller))];
+    await idle();
+    all.push(track(new Chan().recv(controller)));
+    controller.abort("why");
+    await idle();
+    expect([all.map(({ value }) => value), ch.tryRecv()]).toEqual([["why", "why"], undefined]);
+    expect(source.return).toHaveBeenCalledOnce();
+  });
+
+  test("even if that is an idle stream", async () => {
+    const [cancel, controller] = [vi.fn(), new AbortController()];
+    const streams = [new PassThrough(), new ReadableStream({ cancel })];
+    const all = streams.map((stream) => track(new Chan().sendAll(stream, controller)));
+    await idle();
+    controller.abort();
+    expect(await states(...all)).toBe("rejected rejected");
+    expect([streams[0].destroyed, streams[1].locked]).toEqual([true, false]);
+    expect(cancel).toHaveBeenCalledOnce();
+  });
+});
+
+test("sendAll reads a web stream to its end, and unlocks it", async () => {
+  const [ch, stream] = [new Chan(9), ReadableStream.from([1, 2])];
+  await ch.sendAll(stream);
+  expect([await ch.recvMany(9), stream.locked]).toEqual([[1, 2], false]);
+});
+
+test("goroutines that share an iterator and outpace the sender keep no values", async () => {
+  const ch = new Chan();
+  const shared = ch[Symbol.asyncIterator]();
+  const readers = range(4).map(async () => {
+    while (!(await shared.next()).done);
+  });
+  const retained = await retainedBy(async () => {
+    for (let i = 0; i < 20_000; i++) await ch.send(new Array(128).fill(i));
+  });
+  await shared.return();
+  await Promise.all(readers);
+  expect([retained < FLAT, parked(ch)]).toEqual([true, 0]);
 });

@@ -13,9 +13,12 @@ import {
   sleep,
   Splitter,
   WaitGroup,
+  withCancel,
+  withSignal,
 } from "gochan";
 import { describe, expect, test } from "vitest";
 import { parked, states, track } from "../support/idle.js";
+import { script } from "../support/process.js";
 import { range } from "../support/values.js";
 
 const listeners = (signal) => getEventListeners(signal, "abort").length;
@@ -96,4 +99,86 @@ test("an operation that has happened is not undone by an abort in the same tick"
   expect(listeners(controller.signal)).toBe(0);
   controller.abort();
   expect(await received).toEqual([1, true]);
+});
+
+describe("an abort is atomic", () => {
+  const families = {
+    "children of one context"() {
+      const [parent, cancel] = withCancel(background());
+      return [withCancel(parent)[0], withCancel(parent)[0], cancel];
+    },
+    "contexts that follow one signal"() {
+      const controller = new AbortController();
+      const follower = () => withSignal(background(), controller.signal)[0];
+      return [follower(), follower(), () => controller.abort()];
+    },
+    "a context and one that follows its signal"() {
+      const [a, cancel] = withCancel(background());
+      return [a, withSignal(background(), a.signal)[0], cancel];
+    },
+  };
+
+  describe.each(Object.entries(families))("across %s", (_, family) => {
+    test("so the second in line does not get what the first gives up", async () => {
+      const [a, b, cancel] = family();
+      const [s, rw] = [new Semaphore(2), new RWMutex()];
+      s.tryAcquire();
+      rw.tryRLock();
+      const all = [s.acquire(2, a), s.acquire(1, b), rw.lock(a), rw.rLock(b)].map(track);
+      const bystander = track(s.acquire(1));
+      cancel();
+      expect(await states(...all, bystander)).toBe("rejected rejected rejected rejected resolved");
+      expect(all[1].value).toBe(b.err());
+    });
+
+    test("so a listener can neither complete a cancelled wait nor begin one", async () => {
+      const [a, b, cancel] = family();
+      const [ch, options] = [new Chan(1), { signal: b.signal }];
+      const all = [track(ch.recv(b))];
+      a.signal.addEventListener("abort", () => {
+        ch.trySend(1);
+        all.push(track(ch.recv(options)));
+      });
+      cancel();
+      expect([await states(...all), ch.len]).toEqual(["rejected rejected", 1]);
+    });
+  });
+});
+
+test("a listener that stops the event does not keep a wait from its abort", async () => {
+  const [mu, controller] = [locked(new Mutex()), new AbortController()];
+  controller.signal.addEventListener("abort", (event) => event.stopImmediatePropagation());
+  const all = [mu.lock(controller), mu.lock()].map(track);
+  controller.abort();
+  mu.unlock();
+  expect(await states(...all)).toBe("rejected resolved");
+});
+
+test("nor does it on a host that is not Node", () => {
+  const { stdout } = script(`
+    process.versions.bun = "1";
+    const { Chan } = await import("gochan");
+    const controller = new AbortController();
+    controller.signal.addEventListener("abort", (event) => event.stopImmediatePropagation());
+    new Chan().recv(controller).catch(console.log);
+    controller.abort("why");`);
+  expect(stdout).toBe("why\n");
+});
+
+test("a chain of contexts that follow each other's signals may be of any length", () => {
+  const [first, cancel] = withCancel(background());
+  let ctx = first;
+  for (let i = 0; i < 10_000; i++) [ctx] = withSignal(background(), ctx.signal);
+  const { signal } = ctx;
+  cancel();
+  expect([ctx.err().name, signal.aborted]).toEqual(["CanceledError", true]);
+});
+
+test("a signal needs neither throwIfAborted nor a reason", async () => {
+  const signal = Object.assign(new EventTarget(), { aborted: false });
+  const received = new Chan().recv({ signal });
+  signal.aborted = true;
+  signal.dispatchEvent(new Event("abort"));
+  await expect(received).rejects.toHaveProperty("name", "AbortError");
+  await expect(sleep(1, { signal })).rejects.toHaveProperty("name", "AbortError");
 });

@@ -96,3 +96,14 @@ test.each([
   `);
   expect([status, stdout]).toEqual([0, "true\n"]);
 });
+
+test("a counted goroutine's error surfaces before its group's waiter can exit", () => {
+  const { status, stderr } = script(`
+    import { WaitGroup } from "gochan";
+    const wg = new WaitGroup();
+    wg.go(() => { throw new Error("counted"); });
+    await wg.wait();
+    process.exit(0);
+  `);
+  expect([status, stderr]).toEqual([1, expect.stringContaining("Error: counted")]);
+});

@@ -1,9 +1,11 @@
 import { getEventListeners } from "node:events";
 import {
+  afterCancel,
   background,
   CanceledError,
   Chan,
   DeadlineExceededError,
+  notifyContext,
   now,
   withCancel,
   withDeadline,
@@ -13,8 +15,9 @@ import {
   withValue,
 } from "gochan";
 import { afterEach, expect, test, vi } from "vitest";
+import { idle } from "../support/idle.js";
 import { FLAT, retainedBy } from "../support/memory.js";
-import { node } from "../support/process.js";
+import { node, script } from "../support/process.js";
 import { range } from "../support/values.js";
 
 afterEach(() => vi.useRealTimers());
@@ -137,4 +140,69 @@ test("wrong arguments are refused", () => {
     "signal must be an AbortSignal",
   );
   expect(() => withValue(background(), null, 1)).toThrow("nil key");
+});
+
+test("a timeout does not depend on the time of day", () => {
+  vi.useFakeTimers();
+  const [parent] = withTimeout(background(), 2000);
+  vi.setSystemTime(Date.now() + 60_000);
+  const [ctx] = withTimeout(parent, 10);
+  vi.advanceTimersByTime(10);
+  expect([ctx.err()?.name, parent.err()]).toEqual(["DeadlineExceededError", undefined]);
+});
+
+test("a null cause is no cause", () => {
+  const [ctx, cancel] = withCancel(background());
+  cancel(null);
+  expect([ctx.cause() === ctx.err(), "cause" in ctx.err()]).toEqual([true, false]);
+});
+
+test("a deadline's cause counts only if the time runs out", () => {
+  const [late] = withDeadline(background(), 0, { cause: "slow" });
+  expect([late.err().name, late.cause()]).toEqual(["DeadlineExceededError", "slow"]);
+  const [ctx, cancel] = withTimeout(background(), 1e6, { cause: "slow" });
+  cancel();
+  expect(ctx.cause()).toBeInstanceOf(CanceledError);
+});
+
+test("using calls a cancel at the end of its block", () => {
+  const [ctx, cancel] = withTimeout(background(), 1e6);
+  {
+    using deferred = cancel;
+    expect([deferred, ctx.err()]).toEqual([cancel, undefined]);
+  }
+  expect(ctx.cause()).toBeInstanceOf(CanceledError);
+});
+
+test("afterCancel starts a goroutine once, unless it is stopped first", async () => {
+  const [[ctx, cancel], log] = [withCancel(background()), []];
+  const [kept, stopped] = ["kept", "stopped"].map((name) => afterCancel(ctx, () => log.push(name)));
+  expect([stopped(), stopped()]).toEqual([true, false]);
+  cancel();
+  const late = afterCancel(ctx, () => log.push("late"));
+  expect([kept(), late(), log.length]).toEqual([false, false, 0]);
+  await idle();
+  expect(log).toEqual(["kept", "late"]);
+});
+
+test("notifyContext ends at the first signal, and the second ends the process", () => {
+  const { stdout, signal } = script(`
+    import { background, notifyContext, sleep } from "gochan";
+    const [ctx] = notifyContext(background());
+    process.kill(process.pid, "SIGTERM");
+    await sleep(30_000, ctx).catch(() => console.log(ctx.cause().signal, process.listenerCount("SIGINT")));
+    process.kill(process.pid, "SIGINT");
+    await sleep(30_000);`);
+  expect([stdout, signal]).toEqual(["SIGTERM 0\n", "SIGINT"]);
+});
+
+test("notifyContext stops listening when cancelled, and refuses what is no signal", () => {
+  const [parent, cancel] = withCancel(background());
+  notifyContext(parent, "SIGUSR2");
+  const during = process.listenerCount("SIGUSR2");
+  cancel();
+  expect(process.listenerCount("SIGUSR2")).toBe(during - 1);
+  for (const name of ["INT", "SIGKILL", "exit", ["SIGINT"]]) {
+    expect(() => notifyContext(background(), name)).toThrow("signals[0] must be a signal");
+  }
 });

@@ -1,5 +1,5 @@
 import { AsyncLocalStorage } from "node:async_hooks";
-import { Cond, ErrGroup, Mutex, Once, PanicError, RWMutex, Semaphore } from "gochan";
+import { Cond, ErrGroup, Mutex, Once, onceValue, PanicError, RWMutex, Semaphore } from "gochan";
 import { describe, expect, test, vi } from "vitest";
 import { idle, states, track } from "../support/idle.js";
 import { range, throws } from "../support/values.js";
@@ -123,4 +123,34 @@ test("queued work keeps its caller's AsyncLocalStorage context", async () => {
     await idle();
     expect(seen).toEqual([0, 1, 2]);
   }
+});
+
+test("rLocker takes read locks", async () => {
+  const rw = new RWMutex();
+  const reader = rw.rLocker();
+  await reader.lock();
+  await reader.lock();
+  reader.unlock();
+  expect(rw.tryLock()).toBe(false);
+  reader.unlock();
+  expect(rw.tryLock()).toBe(true);
+});
+
+test("onceValue gives every caller the one result, and an abort withdraws only its caller", async () => {
+  const [results, controller] = [Promise.resolve(7), new AbortController()];
+  let calls = 0;
+  const get = onceValue(() => (calls++, results));
+  await expect(get({ signal: AbortSignal.abort("early") })).rejects.toBe("early");
+  expect(calls).toBe(0);
+  const first = get(controller).catch((reason) => reason);
+  controller.abort("gave up");
+  expect([await first, await get(), await get(), calls]).toEqual(["gave up", 7, 7, 1]);
+});
+
+test("onceValue gives every caller the one error", async () => {
+  let calls = 0;
+  const get = onceValue(() => Promise.reject(++calls));
+  const outcomes = await Promise.allSettled([get(), get()]);
+  expect(outcomes.map(({ reason }) => reason)).toEqual([1, 1]);
+  await expect(get()).rejects.toBe(1);
 });

@@ -1,8 +1,21 @@
-import { after, Chan, now, PanicError, select, sleep, Ticker, Timer } from "gochan";
+import { AsyncLocalStorage } from "node:async_hooks";
+import {
+  after,
+  afterFunc,
+  Chan,
+  gosched,
+  now,
+  PanicError,
+  select,
+  sleep,
+  Ticker,
+  Timer,
+} from "gochan";
 import { afterEach, beforeEach, describe, expect, test, vi } from "vitest";
 import { states, track } from "../support/idle.js";
 import { FLAT, retainedBy } from "../support/memory.js";
 import { script } from "../support/process.js";
+import { range } from "../support/values.js";
 
 afterEach(() => vi.useRealTimers());
 
@@ -137,4 +150,53 @@ test("wrong durations are refused", async () => {
   expect(() => after("5")).toThrow('ms must be a number of milliseconds; got "5"');
   expect(() => new Ticker(0)).toThrow(new PanicError("non-positive interval for NewTicker"));
   expect(() => new Ticker(1).reset(-1)).toThrow("non-positive interval for Ticker.Reset");
+});
+
+describe("after a stall", () => {
+  const stall = (ms) => Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, ms);
+
+  test("timers fire in the order in which they were due", async () => {
+    const order = [];
+    const earlier = sleep(500).then(() => order.push("earlier"));
+    const chosen = select({ a: after(20), b: after(500) });
+    const all = [500, 250, 5].map((ms) => sleep(ms).then(() => order.push(ms)));
+    stall(510);
+    await Promise.all([earlier, ...all]);
+    expect([(await chosen).case, order]).toEqual(["a", [5, 250, "earlier", 500]]);
+  });
+
+  test("a sleeper runs before a later timer fires", async () => {
+    const ch = new Chan();
+    const sent = sleep(1).then(() => ch.trySend());
+    const chosen = select({ ch, timeout: after(20) });
+    stall(25);
+    expect([await sent, (await chosen).case]).toEqual([true, "ch"]);
+  });
+});
+
+test("a timer that is reset to zero fires within one gosched", async () => {
+  const timer = new Timer(1e6);
+  const ticks = range(50).map(() => track(timer.c.recv()));
+  for (let i = 0; i < 50; i++) {
+    timer.reset(0);
+    await gosched();
+  }
+  expect(ticks.filter(({ state }) => state === "resolved")).toHaveLength(50);
+});
+
+test("afterFunc starts a goroutine, in its caller's context, unless it is stopped", async () => {
+  vi.useFakeTimers();
+  const [storage, seen] = [new AsyncLocalStorage(), []];
+  const timer = storage.run("mine", () => afterFunc(10, () => seen.push(storage.getStore())));
+  vi.advanceTimersByTime(10);
+  expect([seen.length, timer.stop()]).toEqual([0, false]);
+  await states();
+  expect([timer.reset(10), timer.reset(20), timer.stop()]).toEqual([false, true, true]);
+  await vi.advanceTimersByTimeAsync(100);
+  expect(seen).toEqual(["mine"]);
+  timer.reset(5);
+  await vi.advanceTimersByTimeAsync(5);
+  expect(seen).toHaveLength(2);
+  storage.disable();
+  expect(() => afterFunc(1)).toThrow("fn must be a function");
 });

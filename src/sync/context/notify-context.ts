@@ -10,7 +10,7 @@ export function notifyContext(parent: Context, ...signals: string[]): [Context, 
   const known = process?.getBuiltinModule?.("os").constants.signals;
   if (!process || !known) throw new Error("notifyContext() needs a host that has process signals");
   for (const [i, name] of signals.entries()) {
-    if (!Object.hasOwn(known, name) || name === "SIGKILL" || name === "SIGSTOP") {
+    if (!Object.keys(known).includes(name) || name === "SIGKILL" || name === "SIGSTOP") {
       throw wrong(`signals[${i}]`, 'a signal that can be caught, such as "SIGINT"', name);
     }
   }
