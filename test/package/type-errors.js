@@ -1,6 +1,6 @@
 import { mkdtempSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
-import currentTypeScript from "typescript";
+import currentTypeScript from "../../node_modules/typescript/lib/typescript.js";
 import { entriesFor } from "./entries.js";
 
 const USE = `

@@ -1,11 +1,13 @@
 import { join } from "node:path";
 import oldest from "oldest-typescript";
-import current from "typescript";
 import { describe, expect, inject, test } from "vitest";
 import { run } from "./install.js";
 import { typeErrors } from "./type-errors.js";
 
-describe.each([oldest, current])("TypeScript $version accepts every entry", (ts) => {
+describe.each([
+  ["TypeScript 5.4", oldest],
+  ["the project's own TypeScript", undefined],
+])("%s accepts every entry", (_, ts) => {
   test.each([
     { module: "commonjs" },
     { module: "node16" },
