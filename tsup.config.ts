@@ -28,7 +28,7 @@ function writeCommonJs(file: string): void {
 }
 
 const code: Options = {
-  entry: { ...entries, thread: "src/threads/thread.js" },
+  entry: { ...entries, "gochan-thread": "src/threads/gochan-thread.js" },
   format: "esm",
   target: "es2022",
   // The entries share chunks, so that a process has one copy of the runtime.

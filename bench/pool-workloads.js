@@ -24,18 +24,55 @@ export function calibrate() {
 }
 const longJob = (n) => ({ n, rounds: Number(process.env.SPIN_ROUNDS) });
 
+async function threadPool(name) {
+  const { ThreadPool } = await import("../dist/threads.js");
+  return () => new ThreadPool(jobsModule, { export: name, threads: 2 });
+}
+
+async function piscinaPool(name) {
+  const { Piscina } = await import("piscina");
+  return () => new Piscina({ filename: jobsModule.href, name, minThreads: 2, maxThreads: 2 });
+}
+
+const runAll = (pool, jobs) => Promise.all(jobs.map((job) => pool.run(job)));
+
 function onThreads(name, toJob) {
-  const runAll = (pool) => async (n) =>
-    sum(await Promise.all(range(n).map((i) => pool.run(toJob(i)))));
+  const cell = (kind) => async () => {
+    const pool = (await kind(name))();
+    return async (n) => sum(await runAll(pool, range(n).map(toJob)));
+  };
+  return { gochan: cell(threadPool), piscina: cell(piscinaPool) };
+}
+
+/** Each run starts a pool and ends it. gochan's jobs go through `splitSlice`. */
+function onNewPool(name, toJob, toNumber) {
+  const cell = (open, map) => async (n) => {
+    const pool = open();
+    const results = await map(pool, range(n).map(toJob));
+    await pool.close();
+    return sum(results.map(toNumber));
+  };
   return {
     async gochan() {
-      const { ThreadPool } = await import("../dist/threads.js");
-      return runAll(new ThreadPool(jobsModule, { export: name, threads: 2 }));
+      const { background, splitSlice } = await gochan();
+      return cell(await threadPool(name), (pool, jobs) =>
+        splitSlice(background(), jobs, pool.funcs),
+      );
     },
-    async piscina() {
-      const { Piscina } = await import("piscina");
-      return runAll(new Piscina({ filename: jobsModule.href, name, minThreads: 2, maxThreads: 2 }));
-    },
+    piscina: async () => cell(await piscinaPool(name), runAll),
+  };
+}
+
+/** Sends one 64 MB buffer to a thread and back, `n` times. */
+function bounce(send) {
+  let buffer = new Uint8Array(64 << 20).fill(1).buffer;
+  return async (n) => {
+    let total = 0;
+    for (let i = 0; i < n; i++) {
+      buffer = await send(buffer);
+      total += i * new Uint8Array(buffer).at(-1);
+    }
+    return total;
   };
 }
 
@@ -89,6 +126,28 @@ export const poolWorkloads = {
     },
   },
   "ThreadPool, trivial jobs": { n: 2e4, repeat: 5, cells: onThreads("trivial", (n) => n) },
+  "new ThreadPool, trivial jobs": { n: 1e5, cells: onNewPool("trivial", Number, Number) },
+  "new ThreadPool, small objects": {
+    n: 1e5,
+    cells: onNewPool(
+      "total",
+      (id) => ({ id, name: `item ${id}`, price: 2.5, count: 3 }),
+      ({ id }) => id,
+    ),
+  },
+  "ThreadPool, 64 MB there and back": {
+    n: 2000,
+    cells: {
+      async gochan() {
+        const pool = (await threadPool("giveBack"))();
+        return bounce((buffer) => pool.run(buffer, { transfer: [buffer] }));
+      },
+      async piscina() {
+        const pool = (await piscinaPool("moveBack"))();
+        return bounce((buffer) => pool.run(buffer, { transferList: [buffer] }));
+      },
+    },
+  },
   "ThreadPool, 2 ms jobs": {
     n: 600,
     cells: {

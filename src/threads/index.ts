@@ -1,3 +1,5 @@
 /** @module gochan/threads */
 
-export { ThreadPool, type ThreadPoolOptions } from "./thread-pool.js";
+export type { JobOptions, ThreadPoolOptions } from "./options.js";
+export { ThreadPool } from "./thread-pool.js";
+export { transfer } from "./transfer.js";

@@ -1,45 +1,57 @@
 import { onAbort } from "../runtime/abort.js";
-import { claim, TAKEN_BACK } from "./protocol.js";
+import type { Batch } from "./batch.js";
+import type { Moved, Parcel } from "./parcel.js";
+import type { Kind } from "./protocol.js";
 
-/** One call of `ThreadPool.run`, from when it is accepted until its promise is settled. */
+/** One call of the module's function, from when it is accepted until its promise is settled. */
 export class Job {
   readonly promise: Promise<unknown>;
   settled = false;
   /** How often it was sent to a thread that died without starting anything. */
   falseStarts = 0;
-  private claims: Int32Array | undefined = undefined;
-  private index = 0;
+  /** The batch that it last joined, and its place there. */
+  batch: Batch | undefined = undefined;
+  index = 0;
+  /** Takes each value that a stream yields. */
+  onYield: ((value: unknown) => void) | undefined = undefined;
   private resolve!: (result: unknown) => void;
   private reject!: (error: unknown) => void;
-  private readonly unwatch: (() => void) | undefined;
+  private unwatch: (() => void) | undefined = undefined;
 
   constructor(
-    public input: unknown,
-    signal: AbortSignal | undefined,
+    readonly kind: Kind,
+    public parcel?: Parcel,
+    /** What is transferred with it. */
+    readonly moved?: Moved,
+    readonly timeout = Infinity,
   ) {
     this.promise = new Promise((resolve, reject) => {
       this.resolve = resolve;
       this.reject = reject;
     });
-    this.unwatch =
-      signal &&
-      onAbort(signal, (reason) => {
-        if (this.claims) claim(this.claims, this.index, TAKEN_BACK);
-        this.settle(false, reason);
-      });
   }
 
-  /** Notes its place in a batch, from which an abort takes it back unless it has started. */
-  join(claims: Int32Array, index: number): void {
-    this.claims = claims;
-    this.index = index;
+  /** A stream holds its thread, and what is transferred cannot be taken back, so neither is batched. */
+  get travelsAlone(): boolean {
+    return this.kind !== "run" || this.moved !== undefined;
+  }
+
+  watch(signal: AbortSignal, terminate: boolean): void {
+    this.unwatch = onAbort(
+      signal,
+      (reason) => {
+        this.batch?.withdraw(this.index);
+        this.settle(false, reason);
+      },
+      terminate ? () => this.batch?.terminate(this.index) : undefined,
+    );
   }
 
   /** Only the first call counts, so the late reply to an abandoned job is dropped. */
   settle(ok: boolean, outcome: unknown): void {
     if (this.settled) return;
     this.settled = true;
-    this.input = undefined;
+    this.parcel = undefined;
     this.unwatch?.();
     if (ok) this.resolve(outcome);
     else this.reject(outcome);

@@ -1,85 +1,47 @@
-// What the pool and its threads say to each other. This file and thread.js are JavaScript, typed by
-// JSDoc, so that a bare worker thread can load them from the source as well as from the build.
+// What the pool and its threads say to each other. The files that a thread loads are JavaScript,
+// typed by JSDoc, so that a bare worker thread can load them from the source as well as the build.
 
-import { inspect } from "node:util";
+/** @import { Output } from "./output.js" */
+/** @import { Parcel } from "./parcel.js" */
 
 /**
+ * @typedef {"run" | "stream" | "teardown"} Kind
+ *
  * @typedef {object} Request
  * @property {string} url The user's module.
  * @property {string} name Its export.
- * @property {unknown[]} jobs
- * @property {Int32Array} claims Shared memory, with one state for each job.
- * @property {import("node:worker_threads").MessagePort} port Takes one `Reply` for each job run.
+ * @property {Kind} kind
+ * @property {Parcel[]} jobs
+ * @property {boolean} timed Whether the pool wants to be told as each job starts.
+ * @property {Int32Array} states Shared memory, with one state for each job.
+ * @property {import("node:worker_threads").MessagePort} port Takes each `Reply`. After a value is
+ *   yielded, it brings whether another is wanted.
  */
 
 /**
- * @typedef {{ result: unknown } | { thrown: Thrown } | string | number | bigint | boolean | undefined} Reply
- * Replies come in the order of the started jobs. A primitive result travels bare, at half the cost.
+ * @typedef {Parcel | { thrown: Parcel } | { yielded: Parcel } | { started: true } | Output} Reply
+ * Each started job, in order, ends with its result's parcel or with `thrown`.
  */
 
-/**
- * @typedef {{ value: unknown } | { fields: Record<string, unknown>, cause?: Thrown, errors?: Thrown[] }} Thrown
- * Structured cloning drops an error's `code` and its own `name`, so errors travel as plain data.
- */
+/** The key under which `workerData` travels, if it has to be unpacked. */
+export const PACKED = "gochan.parcel";
 
-const UNCLAIMED = 0;
+// The thread takes a job from WAITING to STARTED to FINISHED. The pool can step in before either
+// move, and then the move fails. That is why no job runs twice, and why ending a thread for one job
+// cannot hit the next.
+export const WAITING = 0;
 export const STARTED = 1;
-export const TAKEN_BACK = 2;
+export const FINISHED = 2;
+export const TAKEN_BACK = 3;
+export const ENDED = 4;
 
 /**
- * The thread claims a job to start it, and the pool to take it back. Only one of them can succeed,
- * which is why no job runs twice.
- * @param {Int32Array} claims
+ * Returns whether the job was in the state `from`, and so is now in `to`.
+ * @param {Int32Array} states
  * @param {number} index
- * @param {typeof STARTED | typeof TAKEN_BACK} state
+ * @param {number} from
+ * @param {number} to
  */
-export function claim(claims, index, state) {
-  return Atomics.compareExchange(claims, index, UNCLAIMED, state) === UNCLAIMED;
-}
-
-/**
- * @param {unknown} thrown
- * @param {unknown[]} outer The errors that this one is a cause of. Causes can form a cycle.
- * @returns {Thrown}
- */
-export function pack(thrown, outer = []) {
-  if (outer.includes(thrown)) return { value: "(circular)" };
-  if (!(thrown instanceof Error)) return { value: cloneable(thrown) };
-
-  const own = /** @type {Record<string, unknown>} */ (/** @type {unknown} */ (thrown));
-  const keys = ["name", "message", "stack", "code", ...Object.keys(own)];
-  const inner = (/** @type {unknown} */ error) => pack(error, [...outer, thrown]);
-  return {
-    fields: Object.fromEntries(
-      keys.filter((key) => key in own && key !== "cause").map((key) => [key, cloneable(own[key])]),
-    ),
-    ...("cause" in thrown && { cause: inner(thrown.cause) }),
-    ...(thrown instanceof AggregateError && { errors: [...thrown.errors].map(inner) }),
-  };
-}
-
-/** @param {unknown} value */
-function cloneable(value) {
-  try {
-    return structuredClone(value);
-  } catch {
-    return inspect(value);
-  }
-}
-
-const BUILT_IN = [EvalError, RangeError, ReferenceError, SyntaxError, TypeError, URIError];
-
-/**
- * @param {Thrown} thrown
- * @returns {unknown}
- */
-export function unpack(thrown) {
-  if ("value" in thrown) return thrown.value;
-  const { fields, cause, errors } = thrown;
-  const Kind = BUILT_IN.find(({ name }) => name === fields.name) ?? Error;
-  const options = cause && { cause: unpack(cause) };
-  const error = errors
-    ? new AggregateError(errors.map(unpack), "", options)
-    : new Kind("", options);
-  return Object.assign(error, fields);
+export function move(states, index, from, to) {
+  return Atomics.compareExchange(states, index, from, to) === from;
 }

@@ -1,142 +1,134 @@
 import { availableParallelism } from "node:os";
 import { pathToFileURL } from "node:url";
-import {
-  checkCount,
-  checkOption,
-  liveSignal,
-  type WaitOptions,
-  wrong,
-} from "../runtime/arguments.js";
-import { nextTurn } from "../runtime/event-loop.js";
-import { Ring } from "../runtime/ring.js";
+import { isAborted, onAbort, reasonOf } from "../runtime/abort.js";
+import { liveSignal, type WaitOptions, wrong } from "../runtime/arguments.js";
 import { fromFunction, type WorkerFuncs } from "../split/index.js";
-import { Batch } from "./batch.js";
+import { Dispatcher } from "./dispatcher.js";
 import { Job } from "./job.js";
+import {
+  checkJobOptions,
+  checkPoolOptions,
+  type JobOptions,
+  type ThreadPoolOptions,
+} from "./options.js";
+import { snapshot } from "./parcel.js";
+import { valuesOf } from "./stream.js";
 import { Threads } from "./threads.js";
 
-/** Options of {@link ThreadPool}. */
-export interface ThreadPoolOptions {
-  /** The name of the function in the module. The default is `"default"`. */
-  readonly export?: string | undefined;
-  /** The default is the number of cores. */
-  readonly threads?: number | undefined;
-}
-
-/** A batch is sized to take about this long, beside which a round trip to the thread is small. */
-const BATCH_MS = 20;
-const LARGEST_BATCH = 1024;
 /** Jobs can be batched only if many are offered at once, so `funcs` has this many for each thread. */
-const FUNCS_PER_THREAD = 64;
+const FUNCS_PER_THREAD = 256;
 
 /** Runs a module's function on worker threads, for work that needs more than one core. */
 export class ThreadPool<J = unknown, R = unknown> {
   /** Workers for `split`, `splitSlice` and `Splitter` that run their jobs on this pool. */
   readonly funcs: WorkerFuncs<J, R>;
-  private readonly url: string;
-  private readonly name: string;
-  private readonly size: number;
   private readonly threads: Threads;
-  private readonly queue = new Ring<Job>();
-  /** Jobs taken back from batches, the oldest last. They go before those in `queue`. */
-  private readonly returned: Job[] = [];
-  /** At most one for each thread, so that nothing queues inside piscina, out of our reach. */
-  private readonly batches = new Set<Batch>();
-  private batchSize = 1;
-  private dispatching = false;
+  private readonly dispatcher: Dispatcher;
+  private readonly timeout: number | undefined;
+  private readonly terminateOnAbort: boolean;
   private closing: Promise<void> | undefined = undefined;
-  private onIdle: (() => void) | undefined = undefined;
+  private forced = false;
 
   /** @param module A file URL, or a path: absolute, or relative to the working directory. */
   constructor(module: URL | string, options?: ThreadPoolOptions) {
-    checkOption("options", options, "object");
-    checkOption("options.export", options?.export, "string");
-    this.url = urlOf(module);
-    this.name = options?.export ?? "default";
-    this.size = options?.threads ?? availableParallelism();
-    checkCount("options.threads", this.size, 1);
-    this.funcs = fromFunction((job: J, ctx) => this.run(job, ctx), this.size * FUNCS_PER_THREAD);
-    this.threads = new Threads(this.size);
+    checkPoolOptions(options);
+    const target = { url: urlOf(module), name: options?.export ?? "default" };
+    const size = options?.threads ?? availableParallelism();
+    this.timeout = options?.timeout;
+    this.terminateOnAbort = options?.onAbort === "terminate";
+    this.funcs = fromFunction((job: J, ctx) => this.run(job, ctx), size * FUNCS_PER_THREAD);
+    this.threads = new Threads(target, size, options ?? {});
+    this.dispatcher = new Dispatcher(this.threads, size);
   }
 
   /**
    * Calls the module's function on a thread, with a clone of `job`. After an abort a queued job never
-   * runs, and one that has started is abandoned: it runs on, and its outcome is dropped.
+   * runs, and the pool's `onAbort` decides what becomes of one that has started.
    */
-  run(job: J, options?: WaitOptions): Promise<R> {
+  run(job: J, options?: JobOptions): Promise<R> {
     try {
-      const signal = liveSignal(options);
-      if (this.closing) throw new Error("the ThreadPool is closed, and takes no more jobs");
-      const accepted = new Job(snapshot(job), signal);
-      this.queue.push(accepted);
-      this.dispatchSoon();
+      const signal = this.admit(options);
+      const accepted = this.newJob("run", job, options);
+      this.start(accepted, signal);
       return accepted.promise as Promise<R>;
     } catch (error) {
       return Promise.reject(error);
     }
   }
 
-  /** Takes no more jobs, finishes those accepted, and ends the threads. */
-  close(): Promise<void> {
-    return (this.closing ??= new Promise<void>((resolve) => {
-      this.onIdle = resolve;
-      this.dispatchSoon();
-    }).then(() => this.threads.end()));
+  /**
+   * Like `run`, for a function that is a generator. It starts when the first value is asked for, holds
+   * its thread until it ends, and runs only while a value is awaited. Leaving the loop ends it.
+   */
+  stream<Y = R>(job: J, options?: JobOptions): AsyncIterable<Y> {
+    try {
+      this.admit(options);
+      const accepted = this.newJob("stream", job, options);
+      return valuesOf(accepted, () =>
+        this.start(accepted, this.admit(options)),
+      ) as AsyncIterable<Y>;
+    } catch (error) {
+      return { [Symbol.asyncIterator]: () => ({ next: () => Promise.reject(error) }) };
+    }
+  }
+
+  /**
+   * Takes no more jobs, finishes those accepted, awaits the module's `teardown` on each thread that
+   * loaded it, and ends the threads. An abort ends them now, fails the unfinished jobs, and rejects.
+   */
+  close(options?: WaitOptions): Promise<void> {
+    return new Promise((resolve, reject) => {
+      if (options?.signal && isAborted(options.signal)) this.force(reasonOf(options.signal));
+      const signal = liveSignal(options);
+      const unwatch = signal && onAbort(signal, reject, () => this.force(reasonOf(signal)));
+      (this.closing ??= this.shutDown()).finally(unwatch).then(resolve, reject);
+    });
   }
 
   [Symbol.asyncDispose](): Promise<void> {
     return this.close();
   }
 
-  /** Waits for the next turn, so that the jobs offered in this one can travel together. */
-  private dispatchSoon(): void {
-    if (this.dispatching || this.batches.size === this.size) return;
-    this.dispatching = true;
-    nextTurn(() => {
-      this.dispatching = false;
-      while (this.batches.size < this.size) {
-        const jobs = this.nextJobs();
-        if (jobs.length === 0) break;
-        void this.send(new Batch(jobs));
-      }
-      if (this.batches.size === 0) this.onIdle?.();
-    });
+  /** Throws unless a job may start. Returns its signal. */
+  private admit(options: JobOptions | undefined): AbortSignal | undefined {
+    const signal = liveSignal(options);
+    if (this.closing) throw new Error("the ThreadPool is closed, and takes no more jobs");
+    return signal;
   }
 
-  /** Chooses the jobs for a thread that is idle. */
-  private nextJobs(): Job[] {
-    const jobs = this.dequeue();
-    if (jobs.length > 0) return jobs;
-    // A batch keeps its first job, or two idle threads could pass one back and forth for ever.
-    for (const batch of this.batches) this.returned.push(...batch.takeBack(1));
-    return this.dequeue();
+  private newJob(kind: "run" | "stream", job: J, options: JobOptions | undefined): Job {
+    checkJobOptions(options);
+    const { parcel, moved } = snapshot(job, options?.transfer);
+    return new Job(kind, parcel, moved, options?.timeout ?? this.timeout);
   }
 
-  private dequeue(): Job[] {
-    const { queue, returned } = this;
-    const share = Math.min(this.batchSize, Math.ceil((queue.size + returned.length) / this.size));
-    const jobs: Job[] = [];
-    while (jobs.length < share && queue.size + returned.length > 0) {
-      const job = returned.pop() ?? queue.shift();
-      if (!job.settled) jobs.push(job);
+  private start(job: Job, signal: AbortSignal | undefined): void {
+    if (signal) job.watch(signal, this.terminateOnAbort);
+    this.dispatcher.add(job);
+  }
+
+  private async shutDown(): Promise<void> {
+    await this.dispatcher.idle();
+    // Offered together to idle threads, these go one to each.
+    const teardowns = Array.from(
+      { length: this.forced ? 0 : this.threads.toTearDown },
+      () => new Job("teardown"),
+    );
+    for (const job of teardowns) this.dispatcher.add(job);
+    const outcomes = await Promise.allSettled(teardowns.map((job) => job.promise));
+    await this.dispatcher.idle();
+    await this.threads.end();
+    for (const outcome of outcomes) {
+      if (outcome.status === "rejected" && !this.forced) throw outcome.reason;
     }
-    return jobs;
   }
 
-  private async send(batch: Batch): Promise<void> {
-    this.batches.add(batch);
-    const survivors = await batch.run(this.threads, this.url, this.name);
-    this.batches.delete(batch);
-    this.returned.push(...survivors);
-
-    const now = performance.now();
-    const fits = Math.floor((BATCH_MS * batch.finished) / (now - batch.sentAt));
-    this.batchSize =
-      batch.finished > 0 ? Math.max(1, Math.min(fits, LARGEST_BATCH)) : LARGEST_BATCH;
-    // A batch that is far overdue has met a long job. The jobs behind it should not wait for that.
-    for (const other of this.batches) {
-      if (now - other.sentAt > 3 * BATCH_MS) this.returned.push(...other.takeBack(1));
+  private force(cause: unknown): void {
+    this.forced = true;
+    for (const job of this.dispatcher.destroy()) {
+      job.settle(false, new Error("the ThreadPool was closed before this job finished", { cause }));
     }
-    this.dispatchSoon();
+    this.closing ??= this.shutDown();
   }
 }
 
@@ -144,12 +136,4 @@ function urlOf(module: URL | string): string {
   if (module instanceof URL) return module.href;
   if (typeof module !== "string" || !module) throw wrong("module", "a URL or a path", module);
   return /^(file|data):/.test(module) ? module : pathToFileURL(module).href;
-}
-
-/**
- * Cloning now, not when the batch leaves, lets the caller reuse the object, and makes a job that
- * cannot be cloned fail alone.
- */
-function snapshot(job: unknown): unknown {
-  return Object(job) === job || typeof job === "symbol" ? structuredClone(job) : job;
 }

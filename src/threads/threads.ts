@@ -1,15 +1,27 @@
-import { Piscina } from "piscina";
-import type { Request } from "./protocol.js";
+import type { Piscina } from "piscina";
+import { locate } from "./locate.js";
+import type { ThreadPoolOptions } from "./options.js";
+import { type Moved, snapshot, unpack } from "./parcel.js";
+import { PACKED, type Request } from "./protocol.js";
 
 /** The threads themselves. piscina starts them, replaces them, and lets idle ones end the process. */
 export class Threads {
   private readonly piscina: Piscina;
   private readonly waiting = new Set<(error: Error) => void>();
   private lastCrash: unknown = undefined;
+  private hasTeardown = false;
 
-  constructor(count: number) {
+  constructor(
+    private readonly module: Pick<Request, "url" | "name">,
+    count: number,
+    { workerData, resourceLimits }: ThreadPoolOptions,
+  ) {
+    const { Piscina, filename } = locate();
+    const { parcel } = snapshot(workerData);
     this.piscina = new Piscina({
-      filename: new URL("./thread.js", import.meta.url).href,
+      filename,
+      workerData: Array.isArray(parcel) && parcel[1] ? { [PACKED]: parcel } : unpack(parcel),
+      resourceLimits: { ...resourceLimits },
       minThreads: count,
       maxThreads: count,
       execArgv: threadFlags(),
@@ -30,18 +42,28 @@ export class Threads {
     );
   }
 
-  /** Runs a batch on an idle thread. Rejects if the thread dies. */
-  run(request: Request): Promise<void> {
+  /** How many threads may have a teardown to run. */
+  get toTearDown(): number {
+    return this.hasTeardown ? this.piscina.threads.length : 0;
+  }
+
+  /** Runs a batch on an idle thread, which `signal` ends. Rejects if the thread dies. */
+  run(batch: Omit<Request, "url" | "name">, moved: Moved, signal: AbortSignal): Promise<void> {
     return new Promise((resolve, reject) => {
       this.waiting.add(reject);
       void this.piscina
-        .run(request, { transferList: [request.port] })
-        .then(resolve, reject)
+        .run({ ...this.module, ...batch }, { transferList: [batch.port, ...moved], signal })
+        .then((hasTeardown: boolean) => {
+          this.hasTeardown ||= hasTeardown;
+          resolve();
+        }, reject)
         .finally(() => this.waiting.delete(reject));
     });
   }
 
   end(): Promise<void> {
+    // Otherwise piscina starts the threads again when one that was ended earlier finally exits.
+    this.piscina.options.minThreads = 0;
     return this.piscina.destroy();
   }
 }

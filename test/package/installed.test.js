@@ -93,7 +93,7 @@ test("the entries export just the public API", () => {
     "SimulationError explore external formatTrace settle simulate toHtml toMermaid watch",
   );
   expect(list("gochan/fast-check")).toBe("checkStage schedules");
-  expect(list("gochan/threads")).toBe("ThreadPool");
+  expect(list("gochan/threads")).toBe("ThreadPool transfer");
 });
 
 test("Chan and select bundle to at most 4.5 kB", () => {

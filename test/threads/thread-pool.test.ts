@@ -1,27 +1,15 @@
+import { mkdtempSync, rmSync, writeFileSync } from "node:fs";
+import { tmpdir } from "node:os";
+import { join } from "node:path";
+import { transformSync } from "esbuild";
 import fc from "fast-check";
 import { background, split, splitSlice, Splitter, withCancel } from "gochan";
 import { ThreadPool } from "gochan/threads";
+import ts from "typescript";
 import { describe, expect, onTestFinished, test } from "vitest";
 import { node, script } from "../support/process.js";
 import { chanOf, collect, range, sorted } from "../support/values.js";
-
-const fixture = new URL("fixture.js", import.meta.url);
-const shared = (length) => new Int32Array(new SharedArrayBuffer(4 * length));
-const started = (runs, id) => Atomics.waitAsync(runs, id, 0).value;
-const echo = (value) => ({ action: "echo", value });
-
-function open(options, module = fixture) {
-  const pool = new ThreadPool(module, { export: "act", threads: 2, ...options });
-  onTestFinished(() => pool.close());
-  return pool;
-}
-
-/** A pool that has seen only quick jobs, and so sends large batches. */
-async function warm(options) {
-  const pool = open(options);
-  for (let i = 0; i < 3; i++) await Promise.all(range(500).map((n) => pool.run(echo(n))));
-  return pool;
-}
+import { echo, fixture, open, shared, started, warm } from "./pools.js";
 
 test("plugs into splitSlice, split and Splitter", async () => {
   const { funcs } = open({ export: undefined }, "test/threads/fixture.js");
@@ -163,8 +151,33 @@ describe("errors", () => {
 
   test("wrong arguments are refused", () => {
     for (const threads of [0, 1.5, NaN]) expect(() => open({ threads })).toThrow(RangeError);
+    for (const [options, message] of [
+      [{ timeout: 0 }, "options.timeout must be a number above 0; got 0"],
+      [{ onAbort: "kill" }, 'options.onAbort must be "abandon" or "terminate"'],
+      [{ resourceLimits: { heap: 1 } }, "a key of options.resourceLimits must be maxOld"],
+      [{ resourceLimits: { stackSizeMb: "1" } }, "options.resourceLimits.stackSizeMb must be"],
+      [{ workerData: () => {} }, "could not be cloned"],
+    ]) {
+      expect(() => open(options)).toThrow(message);
+    }
     expect(() => new ThreadPool(() => {})).toThrow("module must be a URL or a path");
   });
+});
+
+test.each([
+  ["tsc", (code) => ts.transpile(code, { module: ts.ModuleKind.CommonJS })],
+  ["esbuild", (code) => transformSync(code, { format: "cjs" }).code],
+])("finds the exports of a module that %s compiled to CommonJS", async (_, compile) => {
+  const dir = mkdtempSync(join(tmpdir(), "gochan-"));
+  onTestFinished(() => rmSync(dir, { recursive: true }));
+  const path = join(dir, "job.cjs");
+  writeFileSync(path, compile("export default (n) => n * 2; export const half = (n) => n / 2;"));
+  const run = (name) => open({ export: name, threads: 1 }, path).run(8).catch(String);
+  expect(await Promise.all([undefined, "half", "nope"].map(run))).toEqual([
+    16,
+    4,
+    expect.stringMatching(/its functions are: (default, half|half, default)$/),
+  ]);
 });
 
 test("jobs and results are cloned as they were at the time", async () => {
