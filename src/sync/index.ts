@@ -1,4 +1,5 @@
 export { CanceledError, DeadlineExceededError } from "./context/cancellation.js";
+export { Broadcast, type SubscribeOptions } from "./broadcast.js";
 export { Cond } from "./cond.js";
 export {
   background,
@@ -17,4 +18,5 @@ export { Mutex } from "./mutex.js";
 export { Once } from "./once.js";
 export { RWMutex } from "./rw-mutex.js";
 export { Semaphore } from "./semaphore.js";
+export { SingleFlight } from "./single-flight.js";
 export { WaitGroup } from "./wait-group.js";

@@ -1,3 +1,4 @@
 export { now } from "../runtime/clock.js";
+export { Limiter } from "./limiter.js";
 export { sleep } from "./sleep.js";
 export { after, Ticker, Timer } from "./timer.js";

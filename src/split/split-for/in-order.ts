@@ -1,40 +1,90 @@
-import { Chan, type RecvChan, select, type SendChan, sendCase } from "../../chan/index.js";
-import { Mutex } from "../../sync/index.js";
+import type { RecvChan } from "../../chan/index.js";
+import { scheduler, type Subject } from "../../runtime/scheduler.js";
+import { WaitQueue } from "../../runtime/wait-queue.js";
+import { ready } from "../../runtime/wait.js";
+import { parkUntil } from "../park-until.js";
+
+/** What a job leaves in its slot if it has no result. */
+export const NOTHING: unique symbol = Symbol("nothing");
+
+/** One job's place in the order. */
+export class Slot<R> {
+  next: Slot<R> | undefined = undefined;
+  finished = false;
+  result: R | typeof NOTHING = NOTHING;
+  turn: WaitQueue | undefined = undefined;
+}
 
 /**
- * Puts results back in job order. Each job gets a slot for its result, and the slots queue in the
- * order in which the jobs were taken. The queue is bounded, so a slow job holds the workers up
- * instead of letting later results pile up behind it.
+ * Puts results back in job order. A worker enters the window, reserves a slot, takes a job, and
+ * finishes the slot. The window is bounded, so a slow job holds the workers up instead of letting
+ * later results pile up behind it.
  */
 export class InOrder<R> {
-  private readonly slots: Chan<Chan<R>>;
-  private readonly turn = new Mutex({ name: "turn" });
+  private readonly subject: Subject = { kind: "window", name: undefined };
+  private readonly outside = new WaitQueue(this.subject);
+  private first: Slot<R> | undefined = undefined;
+  private last: Slot<R> | undefined = undefined;
 
-  constructor(window: number) {
-    this.slots = new Chan(window, { name: "slots" });
+  /**
+   * @param room How many jobs the window holds.
+   * @param pass Gets each result in its turn. The result stays in the window until `leave`.
+   */
+  constructor(
+    private room: number,
+    private readonly pass: (result: R) => void,
+  ) {}
+
+  tryEnter(): boolean {
+    scheduler?.touch(this.subject, "write");
+    if (this.room === 0) return false;
+    this.room--;
+    return true;
+  }
+
+  /** Follows a `tryEnter` that failed. Gives false if `done` closes first. */
+  enter(done: RecvChan<void>): Promise<boolean> {
+    return parkUntil(done, "wait for room", this.outside);
+  }
+
+  leave(): void {
+    scheduler?.touch(this.subject, "write");
+    if (this.outside.first) this.outside.first.wake();
+    else this.room++;
   }
 
   /**
-   * Reserves the next slot, then takes a job for it; no other worker comes between the two. The
-   * caller sends at most one result to the slot and closes it.
+   * Call this in the same step as the receive of the job. A channel serves its receivers in order
+   * of arrival, so the slots are then in the order of the jobs, with no lock.
    */
-  reserve<J>(stop: RecvChan<void>, take: () => Promise<J>): Promise<[SendChan<R>, J | undefined]> {
-    return this.turn.withLock(async () => {
-      const slot = new Chan<R>(1, { name: "slot" });
-      const r = await select({ stop, reserved: sendCase(this.slots, slot) }, { priority: true });
-      return [slot, r.case === "reserved" ? await take() : undefined];
-    });
+  reserve(): Slot<R> {
+    scheduler?.touch(this.subject, "write");
+    const slot = new Slot<R>();
+    if (this.first) this.last!.next = slot;
+    else this.first = slot;
+    return (this.last = slot);
   }
 
-  /** Passes each result to `emit` in its turn, until `close`. */
-  async drain(emit: (result: R) => Promise<unknown>): Promise<void> {
-    for await (const slot of this.slots) {
-      const [result, ok] = await slot.recv();
-      if (ok) await emit(result);
+  /** Waits until every earlier slot has been passed on. Gives false if `done` closes first. */
+  turn(slot: Slot<R>, done: RecvChan<void>): Promise<boolean> {
+    scheduler?.touch(this.subject, "write");
+    if (slot === this.first) return ready(true);
+    return parkUntil(done, "wait for its turn", (slot.turn = new WaitQueue(this.subject)));
+  }
+
+  finish(slot: Slot<R>, result: R | typeof NOTHING): void {
+    scheduler?.touch(this.subject, "write");
+    slot.finished = true;
+    slot.result = result;
+    for (let first; (first = this.first)?.finished;) {
+      const { result, next } = first;
+      this.first = next;
+      // A worker that is idle still refers to its last slot, and so would to all the later ones.
+      first.next = undefined;
+      first.result = NOTHING;
+      if (result === NOTHING) this.leave();
+      else this.pass(result);
     }
-  }
-
-  close(): void {
-    this.slots.close();
+    this.first?.turn?.wakeAll();
   }
 }

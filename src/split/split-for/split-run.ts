@@ -1,7 +1,8 @@
-import { Chan, type RecvChan, select, type SendChan, sendCase } from "../../chan/index.js";
+import { Chan, type RecvChan, select, sendCase } from "../../chan/index.js";
 import { go } from "../../runtime/index.js";
+import { scheduler, type Subject } from "../../runtime/scheduler.js";
 import { type Cancel, type Context, WaitGroup, withCancel } from "../../sync/index.js";
-import { InOrder } from "./in-order.js";
+import { InOrder, NOTHING } from "./in-order.js";
 import { ContextCancelError } from "./split-errors.js";
 import { checkSplitOptions, DEFAULT_CAPACITY, type SplitOptions } from "./split-options.js";
 import { toError } from "../to-error.js";
@@ -18,6 +19,10 @@ export class SplitRun<J, R> {
   readonly ctx: Context;
   private readonly cancel: Cancel;
   private readonly order: InOrder<R> | undefined;
+  /** Results whose turn has come, on their way to `results`. The window of `order` bounds it. */
+  private readonly due = new Chan<R>(Infinity, { name: "in order" });
+  /** Stands for the two fields below. */
+  private readonly state: Subject = { kind: "split", name: undefined };
   private stoppedBy: Error | undefined = undefined;
   private ended = false;
 
@@ -31,13 +36,14 @@ export class SplitRun<J, R> {
     checkSplitOptions(options);
     [this.ctx, this.cancel] = withCancel(parent);
     this.results = new Chan(options.resultCapacity ?? DEFAULT_CAPACITY, { name: "results" });
-    const window = funcs.length + Math.min(this.results.cap, DEFAULT_CAPACITY);
-    this.order = options.ordered ? new InOrder(window) : undefined;
+    const window = 1 + funcs.length + Math.min(this.results.cap, DEFAULT_CAPACITY);
+    this.order = options.ordered ? new InOrder(window, (result) => this.due.trySend(result)) : undefined;
     this.start(funcs);
   }
 
   /** The error that stopped the run, if one has. The first to ask reports a cancelled context. */
   stopError(): Error | undefined {
+    scheduler?.touch(this.state, "read");
     if (!this.stoppedBy && !this.ended && this.ctx.err()) {
       this.report(new ContextCancelError(this.ctx.cause()));
     }
@@ -50,6 +56,7 @@ export class SplitRun<J, R> {
   }
 
   private report(error: Error): void {
+    scheduler?.touch(this.state, "write");
     this.stoppedBy = error;
     this.errors.trySend(error);
     this.cancel(error);
@@ -61,11 +68,16 @@ export class SplitRun<J, R> {
     const workers = new WaitGroup({ name: "workers" });
     const emitters = new WaitGroup({ name: "emitter" });
 
-    const emitter = () => order?.drain((result) => this.emit(this.results, result));
+    const emitter = async () => {
+      for await (const result of this.due) {
+        if (!this.results.trySend(result)) await this.emit(result);
+        order!.leave();
+      }
+    };
     const watcher = () => this.ctx.done.recv().then(() => this.stopError());
     const closer = async () => {
       await workers.wait();
-      order?.close();
+      if (order) this.due.close();
       await emitters.wait();
       this.end();
     };
@@ -81,35 +93,39 @@ export class SplitRun<J, R> {
   }
 
   private async work(fn: WorkerFunc<J, R>): Promise<void> {
+    const { order } = this;
     const stop = this.ctx.done;
-    const take = () => select({ stop, job: this.jobs }, PRIORITY);
 
-    for (let more = true; more;) {
-      const [slot, r] = this.order ? await this.order.reserve(stop, take) : [null, await take()];
-      if (r?.case === "job" && r.ok) await this.perform(fn, r.value, slot ?? this.results);
-      else more = false;
-      slot?.close();
+    while (!order || order.tryEnter() || (await order.enter(stop))) {
+      const slot = order?.reserve();
+      const r = await select({ stop, job: this.jobs }, PRIORITY);
+      if (r.case === "stop" || !r.ok) return order?.finish(slot!, NOTHING);
+
+      let result: R | typeof NOTHING = NOTHING;
+      try {
+        result = await fn(r.value, this.ctx);
+      } catch (thrown) {
+        this.fail(toError(thrown));
+      }
+      if (order) order.finish(slot!, result);
+      else if (result !== NOTHING) await this.emit(result);
     }
   }
 
-  private async perform(fn: WorkerFunc<J, R>, job: J, out: SendChan<R>): Promise<void> {
-    try {
-      await this.emit(out, await fn(job, this.ctx));
-    } catch (thrown) {
-      const error = toError(thrown);
-      this.log("error", `a job failed: ${error.message}`);
-      if (this.options.stopOnError) this.stop(error);
-      else if (!this.stopError()) this.errors.trySend(error);
-    }
+  private fail(error: Error): void {
+    this.log("error", `a job failed: ${error.message}`);
+    if (this.options.stopOnError) this.stop(error);
+    else if (!this.stopError()) this.errors.trySend(error);
   }
 
   /** The send comes first, so that after a stop a result is still kept if there is room. */
-  private emit(out: SendChan<R>, result: R): Promise<unknown> {
-    return select({ sent: sendCase(out, result), stop: this.ctx.done }, PRIORITY);
+  private emit(result: R): Promise<unknown> {
+    return select({ sent: sendCase(this.results, result), stop: this.ctx.done }, PRIORITY);
   }
 
   private end(): void {
     this.stopError();
+    scheduler?.touch(this.state, "write");
     this.ended = true;
     this.cancel(); // leaves the parent context, and ends the watcher
     this.results.close();

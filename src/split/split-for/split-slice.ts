@@ -1,4 +1,5 @@
 import { checkIterable, checkOption } from "../../runtime/arguments.js";
+import { scheduler } from "../../runtime/scheduler.js";
 import { mayGoOn, ready } from "../../runtime/wait.js";
 import { type Context, WaitGroup, withCancel } from "../../sync/index.js";
 import { ContextCancelError } from "./split-errors.js";
@@ -35,17 +36,24 @@ export async function splitSlice<J, R>(
   let failure: { error: unknown } | undefined;
   let taken = 0;
   let finished = 0;
+  /** Stands for the iterator and the counts, which the workers share. */
+  const state = { kind: "splitSlice", name: undefined };
 
   for (const fn of funcs) {
     workers.go(async function worker() {
       try {
-        for (let job; !run.err() && !(job = source.next()).done;) {
+        while (!run.err()) {
+          scheduler?.touch(state, "write");
+          const job = source.next();
+          if (job.done) break;
           const index = taken++;
           results[index] = await fn(job.value, run);
+          scheduler?.touch(state, "write");
           if (!run.err()) options?.onProgress?.(++finished);
           if (!mayGoOn()) await ready(); // gives way where a receive would have
         }
       } catch (error) {
+        scheduler?.touch(state, "write");
         if (!run.err()) failure = { error };
         stop(error);
       }
@@ -58,6 +66,7 @@ export async function splitSlice<J, R>(
     results.length = taken;
     return results;
   } catch {
+    scheduler?.touch(state, "write");
     throw failure ? failure.error : new ContextCancelError(run.cause());
   } finally {
     stop();

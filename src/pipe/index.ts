@@ -1,0 +1,2 @@
+export { pipe } from "./pipe.js";
+export type { BatchOptions, Pipe, StageOptions } from "./types.js";

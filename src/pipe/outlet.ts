@@ -1,0 +1,32 @@
+import { type Received, type RecvChan, select, type SendChan, sendCase } from "../chan/index.js";
+import { ready } from "../runtime/wait.js";
+import type { Context } from "../sync/index.js";
+
+/** Where a source or a stage gives out its items. */
+export interface Outlet<T> {
+  /** A channel's `tryRecv`, which also tells the owner that an item is wanted or has gone. */
+  tryRecv(): Received<T> | undefined;
+  /** Where to wait once `tryRecv` has found nothing. An outlet that is always ready has none. */
+  readonly chan: RecvChan<T> | null;
+  /** Follows the close or a stop. Waits until every call up to here has ended and the source is released. */
+  ended(): Promise<void>;
+}
+
+export type Next<T> = { value: T; ok: true } | { value: undefined; ok: false };
+
+const NONE = { value: undefined, ok: false } as const;
+const PRIORITY = { priority: true };
+
+/** The next item, or none if there are no more or `ctx` is cancelled. Then none has been taken. */
+export function receive<T>(ctx: Context, from: Outlet<T>): Promise<Next<T>> {
+  if (ctx.err()) return ready(NONE);
+  const received = from.tryRecv();
+  if (received) return ready({ value: received[0], ok: received[1] } as Next<T>);
+  return select([ctx.done, from.chan], PRIORITY) as Promise<Next<T>>;
+}
+
+/** Waits until `value` is taken or `ctx` is cancelled. */
+export function send<T>(ctx: Context, to: SendChan<T>, value: T): Promise<unknown> {
+  if (ctx.err() || to.trySend(value)) return ready();
+  return select([ctx.done, sendCase(to, value)], PRIORITY);
+}

@@ -1,0 +1,118 @@
+import type { Received } from "../chan/index.js";
+import { scheduler } from "../runtime/scheduler.js";
+import { InOrder, NOTHING, type Slot } from "../split/split-for/in-order.js";
+import { toError } from "../split/to-error.js";
+import { type Cancel, type Context, withCancel } from "../sync/index.js";
+import { send } from "./outlet.js";
+import type { Run, Start } from "./run.js";
+import { Stage } from "./stage.js";
+import type { StageOptions } from "./types.js";
+
+/** What a worker does with one item. Only a plan with no `outputOf` calls `emit`. */
+export type Call<I, R, O> = (
+  item: I,
+  ctx: Context,
+  emit: (output: O) => Promise<void>,
+) => R | PromiseLike<R>;
+
+/** What makes one pool differ from another. */
+export interface Plan<I, R, O> {
+  readonly name: string;
+  /** One for each worker. */
+  readonly calls: readonly Call<I, R, O>[];
+  /** An item's one output, or `NOTHING`. */
+  readonly outputOf?: (result: R, item: I) => O | typeof NOTHING;
+  /** Whether an output waits for those of earlier items. */
+  readonly keepsOrder: boolean;
+  /** Whether a failure lets the earlier items finish, or else stops the whole run at once. */
+  readonly sparesEarlier: boolean;
+  readonly onError: StageOptions<I>["onError"];
+}
+
+/** It has a context of its own, so that a failure can cancel some calls and spare others. */
+interface Worker {
+  readonly ctx: Context;
+  readonly cancel: Cancel;
+  /** Where its item came among the stage's items. */
+  position: number;
+}
+
+/** With room for only one item each, all the workers would stand idle behind any slow call. */
+const ROOM_PER_WORKER = 2;
+
+/** A stage that fans its items out to workers, and their outputs in again. It keeps rule 3 of run.ts. */
+export class Pool<I, R, O> extends Stage<I, O> {
+  private readonly order: InOrder<O>;
+  private readonly workers: Worker[];
+  private taken = 0;
+
+  constructor(
+    private readonly plan: Plan<I, R, O>,
+    run: Run,
+    ctx: Context,
+    upstream: Start<I>,
+  ) {
+    const room = ROOM_PER_WORKER * plan.calls.length;
+    // A buffered output keeps its item's place in the window, so the buffer is never too small.
+    super(plan.name, run, ctx, upstream, plan.outputOf ? room : 0);
+    this.order = new InOrder(room, (output) => {
+      this.chan.trySend(output);
+      if (this.chan.len === 0) this.order.leave();
+    });
+    this.workers = plan.calls.map((call) => {
+      const [workerCtx, cancel] = withCancel(ctx);
+      const self = { ctx: workerCtx, cancel, position: -1 };
+      const worker = () => this.work(self, call);
+      this.go(worker);
+      return self;
+    });
+  }
+
+  override tryRecv(): Received<O> | undefined {
+    if (this.chan.len > 0) this.order.leave();
+    return this.chan.tryRecv();
+  }
+
+  private async work(worker: Worker, call: Call<I, R, O>): Promise<void> {
+    const { order, plan } = this;
+    const { ctx } = worker;
+    let slot: Slot<O> | undefined;
+    const emit = async (output: O) => {
+      if (slot) await order.turn(slot, ctx.done);
+      await send(ctx, this.chan, output);
+    };
+
+    while (order.tryEnter() || (await order.enter(this.intake.done))) {
+      scheduler?.touch(this.subject, "write");
+      worker.position = this.taken++;
+      slot = plan.keepsOrder ? order.reserve() : undefined;
+      const { value: item, ok } = await this.recv();
+
+      let output: O | typeof NOTHING = NOTHING;
+      try {
+        if (ok && !ctx.err()) {
+          const result = await call(item, ctx, emit);
+          if (plan.outputOf) output = plan.outputOf(result, item);
+        }
+      } catch (error) {
+        try {
+          if (!plan.onError || ctx.err()) throw error;
+          await plan.onError(toError(error), item!);
+        } catch (error) {
+          return this.fail(worker, error); // its slot stays unfinished, so no later output passes
+        }
+      }
+      if (ctx.err()) return;
+      order.finish(slot ?? order.reserve(), output);
+      if (!ok) return;
+    }
+  }
+
+  private fail({ ctx, position }: Worker, error: unknown): void {
+    if (!this.run.fail(ctx, error)) return;
+    if (!this.plan.sparesEarlier) return this.run.stop(error);
+    scheduler?.touch(this.subject, "write");
+    this.stopIntake(error);
+    for (const other of this.workers) if (other.position >= position) other.cancel(error);
+  }
+}

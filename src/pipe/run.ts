@@ -1,0 +1,100 @@
+// The rules of a run:
+//
+// 1. A stop travels upstream, as cancellation. Each stage has a context, and gives the stage before
+//    it a child of that. The consumer holds the root.
+// 2. The end travels downstream, as a close. A stage closes its output once its own workers, and
+//    all the stages before it, have ended. So the consumer sees the end last.
+// 3. A failure cancels what comes after its item: the later calls of its stage, and all upstream.
+//    The earlier items go on to the consumer.
+// 4. A failure counts only if its own context is live. By (3) it is then earlier than any failure
+//    so far, and takes that one's place.
+
+import { scheduler, type Subject } from "../runtime/scheduler.js";
+import { type Cancel, type Context, withCancel } from "../sync/index.js";
+import { type Outlet, receive } from "./outlet.js";
+
+/** Starts a source and its stages, which run until their items end or `ctx` is cancelled. */
+export type Start<T> = (run: Run, ctx: Context) => Outlet<T>;
+
+/** What the stages of one run share. */
+export class Run {
+  private readonly subject: Subject = { kind: "pipe", name: undefined };
+  private failure: { error: unknown } | undefined = undefined;
+  /** Whether the failure may have changed an output, as it does a batch that it cuts short. */
+  private shows = false;
+
+  /** @param stop Cancels every stage. */
+  constructor(readonly stop: Cancel) {}
+
+  /** Notes a failure of something that ran under `ctx`. Returns whether it counts (4). */
+  fail(ctx: Context, error: unknown): boolean {
+    if (ctx.err()) return false;
+    scheduler?.touch(this.subject, "write");
+    this.failure = { error };
+    return true;
+  }
+
+  /** A stage under `ctx` needs no more items, so a failure among those read ahead does not matter. */
+  forgive(ctx: Context): void {
+    scheduler?.touch(this.subject, "write");
+    if (!ctx.err() && !this.shows) this.failure = undefined;
+  }
+
+  /** A stage is about to emit something for the end of its input, such as a short batch. */
+  flushing(): void {
+    scheduler?.touch(this.subject, "write");
+    // That output is wrong if a failure ended the input, so nobody may get it without the error.
+    if (this.failure) this.shows = true;
+  }
+
+  throwIfFailed(): void {
+    scheduler?.touch(this.subject, "read");
+    if (this.failure) throw this.failure.error;
+  }
+}
+
+const DONE = { done: true, value: undefined } as const;
+
+/**
+ * The consumer's end of a run. An async generator would be shorter, but `yield` unwraps an item
+ * that is a promise, and its `return` cannot withdraw a blocked receive.
+ */
+export class Consumer<T> implements AsyncIterableIterator<T> {
+  private readonly ctx: Context;
+  private readonly run: Run;
+  private readonly last: Outlet<T>;
+  private over = false;
+
+  constructor(
+    private readonly parent: Context,
+    start: Start<T>,
+  ) {
+    const [ctx, stop] = withCancel(parent);
+    this.ctx = ctx;
+    this.run = new Run(stop);
+    this.last = start(this.run, ctx);
+  }
+
+  async next(): Promise<IteratorResult<T>> {
+    const { value, ok } = await receive(this.ctx, this.last);
+    if (ok) return { done: false, value };
+
+    const cancelled = this.parent.err();
+    const first = !this.over;
+    await this.return();
+    if (first) this.run.throwIfFailed();
+    if (first && cancelled) throw cancelled;
+    return DONE;
+  }
+
+  async return(): Promise<IteratorResult<T>> {
+    this.over = true;
+    this.run.stop();
+    await this.last.ended();
+    return DONE;
+  }
+
+  [Symbol.asyncIterator](): this {
+    return this;
+  }
+}

@@ -1,0 +1,109 @@
+import { Chan, type Received } from "../chan/index.js";
+import { go, gosched } from "../runtime/index.js";
+import { scheduler, type Subject } from "../runtime/scheduler.js";
+import { openSource, type Source } from "../runtime/source.js";
+import { WaitQueue } from "../runtime/wait-queue.js";
+import { ready } from "../runtime/wait.js";
+import { parkUntil } from "../split/park-until.js";
+import type { Context } from "../sync/index.js";
+import { type Outlet, send } from "./outlet.js";
+
+/** A pipe that is another's source offers this. Unlike a generator, it can be waited for at any time. */
+export const asSource: unique symbol = Symbol("asSource");
+
+type Values<T> = (Iterable<T> | AsyncIterable<T>) & { [asSource]?(): Source<T> };
+
+const CLOSED = [undefined, false] as const;
+
+/** Gives out `values`, and reads each only once it is wanted. If that throws, the items end there. */
+export function outletOf<T>(
+  ctx: Context,
+  values: Values<T>,
+  fail: (error: unknown) => void,
+): Outlet<T> {
+  if (values instanceof Chan) return ofChan(values as Chan<T>);
+  try {
+    const source = values[asSource]?.() ?? openSource(values);
+    const isAsync = Symbol.asyncIterator in Object(values);
+    return isAsync ? ofAsync(ctx, source, fail) : ofSync(source, fail);
+  } catch (error) {
+    fail(error);
+    return ofSync(openSource([]), fail);
+  }
+}
+
+/** The workers receive from the channel itself, so a stop leaves every other value in it. */
+function ofChan<T>(chan: Chan<T>): Outlet<T> {
+  return { chan, tryRecv: () => chan.tryRecv(), ended: ready };
+}
+
+function ofSync<T>(source: Source<T>, fail: (error: unknown) => void): Outlet<T> {
+  const subject: Subject = { kind: "source", name: undefined };
+  return {
+    chan: null,
+    tryRecv(): Received<T> {
+      scheduler?.touch(subject, "write");
+      try {
+        const step = source.next() as IteratorResult<T>;
+        return step.done ? CLOSED : [step.value, true];
+      } catch (error) {
+        fail(error);
+        return CLOSED;
+      }
+    },
+    ended() {
+      scheduler?.touch(subject, "write");
+      return release(source);
+    },
+  };
+}
+
+/** Only the reader ever awaits the source, so a stop need not wait for a source that is idle. */
+function ofAsync<T>(ctx: Context, source: Source<T>, fail: (error: unknown) => void): Outlet<T> {
+  const chan = new Chan<T>(0, { name: "source" });
+  const wanted = new WaitQueue(chan);
+  let reading = false;
+
+  go(async function reader() {
+    try {
+      while (!ctx.err()) {
+        scheduler?.touch(chan, "write");
+        if (!chan.recvq.first) {
+          await parkUntil(ctx.done, "wait for a receiver", wanted);
+          continue;
+        }
+        reading = true;
+        const step = await source.next();
+        scheduler?.touch(chan, "write");
+        reading = false;
+        if (step.done) break;
+        await send(ctx, chan, step.value);
+      }
+    } catch (error) {
+      reading = false;
+      fail(error);
+    }
+    chan.close();
+  });
+
+  return {
+    chan,
+    tryRecv() {
+      const received = chan.tryRecv();
+      if (!received) wanted.wakeAll();
+      return received;
+    },
+    async ended() {
+      scheduler?.touch(chan, "write");
+      // A generator's `finally` can be waited for only between reads. A busy one soon gets there.
+      if (reading) await gosched();
+      scheduler?.touch(chan, "write");
+      await release(source);
+    },
+  };
+}
+
+/** There is something to release only after a stop, and failures that follow a stop are dropped. */
+function release(source: Source<unknown>): Promise<void> {
+  return source.release().catch(() => {});
+}

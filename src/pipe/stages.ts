@@ -1,0 +1,129 @@
+// Each stage, as a few lines on `Stage` or `Pool`.
+
+import { checkChan } from "../chan/check-chan.js";
+import { Chan, type RecvChan } from "../chan/index.js";
+import { wrong } from "../runtime/arguments.js";
+import type { WorkerFunc } from "../split/index.js";
+import { NOTHING } from "../split/split-for/in-order.js";
+import { withTimeout } from "../sync/index.js";
+import { receive, send } from "./outlet.js";
+import { type Call, type Plan, Pool } from "./pool.js";
+import type { Start } from "./run.js";
+import { outletOf } from "./source.js";
+import { Stage } from "./stage.js";
+import type { StageOptions } from "./types.js";
+
+/** A stage's function and options, checked. */
+export interface Work<T, R> {
+  /** One for each worker. */
+  readonly funcs: readonly WorkerFunc<T, R>[];
+  readonly ordered: boolean;
+  readonly onError: StageOptions<T>["onError"];
+}
+
+export function checkValues(name: string, values: unknown): void {
+  if (!(Symbol.iterator in Object(values) || Symbol.asyncIterator in Object(values))) {
+    throw wrong(name, "an iterable, an async iterable or a channel", values);
+  }
+}
+
+export function source<T>(values: Iterable<T> | AsyncIterable<T>): Start<T> {
+  return (run, ctx) => outletOf(ctx, values, (error) => run.fail(ctx, error));
+}
+
+function pool<I, R, O>(
+  upstream: Start<I>,
+  { funcs, ordered, onError }: Work<I, R>,
+  own: Partial<Plan<I, R, O>> & { name: string },
+): Start<O> {
+  const calls = funcs.map((fn): Call<I, R, O> => (item, ctx) => fn(item, ctx));
+  const plan = { calls, keepsOrder: ordered, sparesEarlier: ordered, onError, ...own };
+  return (run, ctx) => new Pool(plan, run, ctx, upstream);
+}
+
+export function map<T, R>(upstream: Start<T>, work: Work<T, R>): Start<R> {
+  return pool(upstream, work, { name: "map", outputOf: (result) => result });
+}
+
+export function filter<T>(upstream: Start<T>, work: Work<T, unknown>): Start<T> {
+  return pool(upstream, work, { name: "filter", outputOf: (keep, item) => (keep ? item : NOTHING) });
+}
+
+/** It has no outputs, so a slow call holds nobody up. */
+export function forEach<T>(upstream: Start<T>, work: Work<T, unknown>): Start<never> {
+  return pool(upstream, work, { name: "forEach", keepsOrder: false, sparesEarlier: true });
+}
+
+export function flatMap<T, R>(
+  upstream: Start<T>,
+  work: Work<T, Iterable<R> | AsyncIterable<R>>,
+): Start<R> {
+  const calls = work.funcs.map((fn): Call<T, void, R> => async (item, ctx, emit) => {
+    const values = await fn(item, ctx);
+    checkValues("the result of flatMap's fn", values);
+    let failure: { error: unknown } | undefined;
+    const outlet = outletOf(ctx, values, (error) => (failure = { error }));
+    for (let next; (next = await receive(ctx, outlet)).ok;) await emit(next.value);
+    if (failure) throw failure.error;
+    await outlet.ended();
+  });
+  return pool<T, unknown, R>(upstream, work, { name: "flatMap", calls });
+}
+
+export function batch<T>(upstream: Start<T>, size: number, within = Infinity): Start<T[]> {
+  return (run, ctx) => {
+    const stage = new Stage<T, T[]>("batch", run, ctx, upstream);
+    return stage.go(async function batcher() {
+      for (let next; (next = await stage.recv()).ok;) {
+        const items = [next.value];
+        const [filling, stop] = within < Infinity ? withTimeout(ctx, within) : [ctx];
+        while (items.length < size && (next = await receive(filling, stage.input)).ok) {
+          items.push(next.value);
+        }
+        if (!next.ok && !filling.err()) run.flushing();
+        stop?.();
+        await stage.send(items);
+      }
+    });
+  };
+}
+
+export function take<T>(upstream: Start<T>, count: number): Start<T> {
+  return (run, ctx) => {
+    const stage = new Stage<T, T>("take", run, ctx, upstream);
+    if (count === 0) stage.enough();
+    return stage.go(async function taker() {
+      for (let next, left = count; (next = await stage.recv()).ok;) {
+        if (--left === 0) stage.enough();
+        await stage.send(next.value);
+      }
+    });
+  };
+}
+
+export function through<T, R>(
+  upstream: Start<T>,
+  own: (input: RecvChan<T>, done: RecvChan<void>) => RecvChan<R>,
+): Start<R> {
+  return (run, ctx) => {
+    const stage = new Stage<T, R>("through", run, ctx, upstream);
+    const input = new Chan<T>(0, { name: "input" });
+    stage.go(async function feeder() {
+      for (let next; (next = await stage.recv()).ok;) await send(stage.intake, input, next.value);
+      if (!stage.intake.err()) run.flushing();
+      input.close();
+    });
+    return stage.go(async function forwarder() {
+      try {
+        const output = own(input, stage.intake.done);
+        checkChan("what the stage returns", output);
+        const outlet = source(output)(run, ctx);
+        for (let next; (next = await receive(ctx, outlet)).ok;) await stage.send(next.value);
+        stage.enough();
+      } catch (error) {
+        run.fail(ctx, error);
+        stage.stopIntake(error);
+      }
+    });
+  };
+}
