@@ -36,7 +36,11 @@ function pool<I, R, O>(
   { funcs, ordered, onError }: Work<I, R>,
   own: Partial<Plan<I, R, O>> & { name: string },
 ): Start<O> {
-  const calls = funcs.map((fn): Call<I, R, O> => (item, ctx) => fn(item, ctx));
+  const calls = funcs.map(
+    (fn): Call<I, R, O> =>
+      (item, ctx) =>
+        fn(item, ctx),
+  );
   const plan = { calls, keepsOrder: ordered, sparesEarlier: ordered, onError, ...own };
   return (run, ctx) => new Pool(plan, run, ctx, upstream);
 }
@@ -46,7 +50,10 @@ export function map<T, R>(upstream: Start<T>, work: Work<T, R>): Start<R> {
 }
 
 export function filter<T>(upstream: Start<T>, work: Work<T, unknown>): Start<T> {
-  return pool(upstream, work, { name: "filter", outputOf: (keep, item) => (keep ? item : NOTHING) });
+  return pool(upstream, work, {
+    name: "filter",
+    outputOf: (keep, item) => (keep ? item : NOTHING),
+  });
 }
 
 /** It has no outputs, so a slow call holds nobody up. */

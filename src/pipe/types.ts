@@ -29,10 +29,7 @@ export interface Pipe<T> extends AsyncIterable<T> {
   filter<S extends T>(fn: (item: T, ctx: Context) => item is S, options?: StageOptions<T>): Pipe<S>;
   filter(fn: WorkerFunc<T, unknown>, options?: StageOptions<T>): Pipe<T>;
   /** Replaces each item with all that `fn`'s result yields. The call lasts until that has been read. */
-  flatMap<R>(
-    fn: WorkerFunc<T, Iterable<R> | AsyncIterable<R>>,
-    options?: StageOptions<T>,
-  ): Pipe<R>;
+  flatMap<R>(fn: WorkerFunc<T, Iterable<R> | AsyncIterable<R>>, options?: StageOptions<T>): Pipe<R>;
   /** Gathers items into arrays of `size`. The last may be shorter, and none is empty. */
   batch(size: number, options?: BatchOptions): Pipe<T[]>;
   /** Passes on the first `count` items, and stops the stages before it. */

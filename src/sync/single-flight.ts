@@ -1,6 +1,6 @@
 import { reasonOf } from "../runtime/abort.js";
 import { checkFunction, liveSignal, type WaitOptions } from "../runtime/arguments.js";
-import { spawn } from "../runtime/go.js";
+import { go } from "../runtime/go.js";
 import { scheduler, type Subject } from "../runtime/scheduler.js";
 import { WaitQueue } from "../runtime/wait-queue.js";
 import { failed, Wait } from "../runtime/wait.js";
@@ -48,7 +48,7 @@ export class SingleFlight<K, V> {
     const flight = { callers: new WaitQueue(this.subject), cancel };
     this.flights.set(key, flight);
 
-    spawn(async () => {
+    const call = async () => {
       const { callers } = flight;
       try {
         const value = await fn(ctx);
@@ -57,7 +57,8 @@ export class SingleFlight<K, V> {
         while (callers.first) callers.first.wait.fail(error);
       }
       this.remove(key, flight);
-    }, fn);
+    };
+    go(call);
     return flight;
   }
 

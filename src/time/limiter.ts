@@ -1,9 +1,4 @@
-import {
-  checkCount,
-  liveSignal,
-  type WaitOptions,
-  wrongNumber,
-} from "../runtime/arguments.js";
+import { checkCount, liveSignal, type WaitOptions, wrongNumber } from "../runtime/arguments.js";
 import { type Clock, currentClock } from "../runtime/clock.js";
 import { scheduler, type Subject } from "../runtime/scheduler.js";
 import { failed, ready, Wait } from "../runtime/wait.js";

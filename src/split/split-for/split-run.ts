@@ -37,7 +37,9 @@ export class SplitRun<J, R> {
     [this.ctx, this.cancel] = withCancel(parent);
     this.results = new Chan(options.resultCapacity ?? DEFAULT_CAPACITY, { name: "results" });
     const window = 1 + funcs.length + Math.min(this.results.cap, DEFAULT_CAPACITY);
-    this.order = options.ordered ? new InOrder(window, (result) => this.due.trySend(result)) : undefined;
+    this.order = options.ordered
+      ? new InOrder(window, (result) => this.due.trySend(result))
+      : undefined;
     this.start(funcs);
   }
 

@@ -1,0 +1,56 @@
+// Read an NDJSON FILE of any size, give each record an id, and print the rows in batches.
+import { createHash } from "node:crypto";
+import { createReadStream } from "node:fs";
+import { background, notifyContext, pipe, Ticker } from "gochan";
+import { showProgress } from "./checksum/output.js";
+import { linesOf, parse } from "./import/ndjson.js";
+
+const [file, ...extra] = process.argv.slice(2);
+if (file === undefined || extra.length > 0) {
+  console.error("usage: npm start --silent -- import FILE");
+  process.exit(2);
+}
+
+const [ctx, stopListening] = notifyContext(background(), "SIGINT");
+const input = createReadStream(file, { signal: ctx.signal });
+const redraw = process.stderr.isTTY ? new Ticker(100).c : null;
+let written = 0;
+
+/** The record's own text goes into the row, since `JSON.parse` would round a long number. */
+function toRow(json: string): Buffer {
+  const id = createHash("sha256").update(json).digest("hex").slice(0, 16);
+  return Buffer.from(`{"id":"${id}","record":${json}}\n`);
+}
+
+async function write(rows: Buffer[]): Promise<void> {
+  if (process.stdout.isTTY) showProgress("");
+  await new Promise<void>((resolve, reject) => {
+    process.stdout.write(Buffer.concat(rows), (error) => (error ? reject(error) : resolve()));
+  });
+  written += rows.length;
+  if (redraw?.tryRecv()) showProgress(`${written} rows, ${Math.round(input.bytesRead / 1e6)} MB`);
+}
+process.stdout.on("error", () => {}); // the write that failed reports it
+
+let problem = "";
+try {
+  // If a line is bad, exactly the rows before it are written.
+  await pipe(ctx, linesOf(input))
+    .map(parse)
+    .filter((json) => json !== "")
+    .map(toRow)
+    .batch(100, { within: 100 })
+    .forEach(write);
+} catch (error) {
+  // A shell reports a program ended by a signal as 128 plus its number: 2 is SIGINT, 13 is SIGPIPE.
+  const { code, syscall, message } = error as NodeJS.ErrnoException;
+  process.exitCode = ctx.err() ? 130 : code === "EPIPE" ? 141 : 1;
+  const reason = (code && /^\w+: ([^,]+)/.exec(message)?.[1]) ?? message;
+  if (process.exitCode === 1) problem = `${syscall === "write" ? "the output" : file}: ${reason}`;
+}
+stopListening();
+input.destroy();
+
+showProgress("");
+if (problem) console.error(`import: ${problem}`);
+if (process.exitCode !== 141) console.error(`${written} ${written === 1 ? "row" : "rows"} written`);

@@ -1,0 +1,153 @@
+// Runs a pipeline given as data, and checks it against the same stages done one after another.
+import { background, Chan, go, merge, pipe, withCancel } from "gochan";
+import { expect } from "vitest";
+import { pause } from "../support/runtimes.js";
+import { range } from "../support/values.js";
+
+/** What a stage's function makes of an item. Every item is a number that no other shares. */
+function fateOf({ fates = [] }, item) {
+  const digits = [...String(item)].reduce((sum, digit) => sum + Number(digit), 0);
+  return { delay: 0, fails: false, outputs: 1, ...fates[(digits - 1) % fates.length] };
+}
+
+const isLazy = ({ kind, size }) => kind === "flatMap" && size % 2 === 1;
+
+function outputsOf(stage, item) {
+  const { outputs } = fateOf(stage, item);
+  if (stage.kind === "filter") return outputs > 0 ? [item] : [];
+  return stage.kind === "flatMap" ? range(outputs).map((i) => item * 10 + i) : [item];
+}
+
+/** With `unstopped`, no failure or take ends it, which gives all that any order could let out. */
+function model(items, stages, unstopped) {
+  let error;
+  for (const [depth, stage] of stages.entries()) {
+    const failing = (item) => fateOf(stage, item).fails;
+    const at = stage.skips || unstopped ? -1 : items.findIndex(failing);
+    if (at >= 0) [error, items] = [`${depth}:${items[at]}`, items.slice(0, at)];
+    items = items.filter((item) => !failing(item)).flatMap((item) => outputsOf(stage, item));
+    if (stage.kind === "take" && !unstopped && items.length >= stage.size) {
+      [error, items] = [undefined, items.slice(0, stage.size)];
+    }
+  }
+  return { items, error };
+}
+
+function sourceOf(kind, items, seen) {
+  if (kind === "chan") {
+    const chan = new Chan(items.length);
+    for (const item of items) chan.trySend(item);
+    chan.close();
+    return Object.defineProperty(seen, "read", { get: () => items.length - chan.len }) && chan;
+  }
+  function next() {
+    if (seen.returns > 0) seen.faults.push("read after its release");
+    seen.exhausted = seen.read === items.length;
+    return seen.exhausted ? { done: true } : { value: items[seen.read++] };
+  }
+  const end = () => (seen.returns++, { done: true });
+  if (kind === "sync") return { [Symbol.iterator]: () => ({ next, return: end }) };
+  return { [Symbol.asyncIterator]: () => ({ next: async () => next(), return: end }) };
+}
+
+/** A stage's function, which notes each broken rule in `seen.faults`. */
+function watched(stage, depth, seen) {
+  const handled = new Set();
+  const awaited = isLazy(stage) ? 0 : 1; // a stop does not wait for a generator that is in an await
+  let running = 0;
+  return async (item, ctx) => {
+    if (handled.has(item)) seen.faults.push(`${depth}:${item} was handled twice`);
+    if (ctx.err()) seen.faults.push(`${depth}:${item} started after a stop`);
+    if (++running > stage.workers) seen.faults.push(`${depth} has too many workers`);
+    handled.add(item);
+    seen.running += awaited;
+    const { delay, fails } = fateOf(stage, item);
+    if (delay > 0) await pause(delay);
+    running--;
+    seen.running -= awaited;
+    if (ctx.err()) throw ctx.err();
+    if (fails) throw new Error(`${depth}:${item}`);
+    return outputsOf(stage, item);
+  };
+}
+
+function addStage(items, stage, fn) {
+  const { workers, ordered, size, skips } = stage;
+  const options = { workers, ordered, onError: skips ? () => pause(1) : undefined };
+  async function* lazily(item, ctx) {
+    yield* await fn(item, ctx);
+  }
+  function unbatch(batch) {
+    expect(batch.length > 0 && batch.length <= size + 1).toBe(true);
+    return batch;
+  }
+  return {
+    map: () => items.map(async (item, ctx) => (await fn(item, ctx))[0], options),
+    filter: () => items.filter(async (item, ctx) => (await fn(item, ctx)).length, options),
+    flatMap: () => items.flatMap(isLazy(stage) ? lazily : fn, options),
+    batch: () => items.batch(size + 1).flatMap(unbatch),
+    take: () => items.take(size),
+    through: () => items.through((input, done) => merge([input], done)),
+  }[stage.kind]();
+}
+
+/** The bound in docs/pipelines.md. Here a batch is held again to be unpacked, and merge holds one. */
+const heldBy = ({ kind, workers, size }) =>
+  ({ map: 2 * workers, batch: 2 * (size + 1), take: 1, through: 3 })[kind] ?? Infinity;
+
+export async function trial({ source = "sync", count, stages, pace = 0, breakAfter, cancelAfter }) {
+  const inputs = range(count).map((i) => 100 + i);
+  const seen = { read: 0, returns: 0, exhausted: false, running: 0, faults: [] };
+  const [ctx, cancel] = withCancel(background());
+  let readAtCancel;
+  if (cancelAfter !== undefined) {
+    go(async () => {
+      if (cancelAfter > 0) await pause(cancelAfter);
+      cancel();
+      readAtCancel = seen.read;
+    });
+  }
+
+  let items = pipe(ctx, sourceOf(source, inputs, seen));
+  for (const [depth, stage] of stages.entries()) {
+    items = addStage(items, stage, watched(stage, depth, seen));
+  }
+  const bound = stages.reduce((sum, stage) => sum + (stage.skips ? Infinity : heldBy(stage)), 0);
+  const got = [];
+  let error;
+  try {
+    for await (const item of items) {
+      if (got.push(item) === breakAfter) break;
+      if (pace > 0) await pause(pace);
+      if (seen.read - got.length > bound) seen.faults.push("it read too far ahead");
+    }
+  } catch (thrown) {
+    error = thrown === ctx.err() ? "cancelled" : thrown.message;
+  }
+
+  expect([seen.faults, seen.running, seen.read]).toEqual([[], 0, readAtCancel ?? seen.read]);
+  if (source !== "chan" && !seen.exhausted) expect(seen.returns).toBe(1);
+  expectOutcome({ inputs, stages, got, error, left: got.length === breakAfter, ctx });
+}
+
+function expectOutcome({ inputs, stages, got, error, left, ctx }) {
+  const expected = model(inputs, stages, false);
+  const kinds = stages.map(({ kind }) => kind).join(" ");
+  const inOrder = stages.every(({ ordered, workers }) => ordered !== false || !workers);
+  const possible = model(inputs, stages, true).items;
+  expect(new Set(got).size).toBe(got.length);
+  expect(possible).toEqual(expect.arrayContaining(got));
+  expect(error ?? "cancelled").toMatch(/^(cancelled|\d:\d+)$/);
+  if (inOrder) expect(got).toEqual(expected.items.slice(0, got.length));
+
+  if (left) expect(error).toBeUndefined();
+  else if (error && ctx.err()) return;
+  else if (inOrder) {
+    // A take does not forgive a failure that may have cut a batch short.
+    const unforgiven = !expected.error && /(batch|through).*take/.test(kinds);
+    expect([got, error]).toEqual([expected.items, unforgiven ? error : expected.error]);
+  } else if (!kinds.includes("take")) {
+    expect(Boolean(error)).toBe(Boolean(expected.error));
+    if (!error) expect(got).toHaveLength(possible.length);
+  }
+}

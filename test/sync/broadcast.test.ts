@@ -1,0 +1,137 @@
+import fc from "fast-check";
+import { background, Broadcast, go, PanicError, withCancel } from "gochan";
+import { expect, test } from "vitest";
+import { parked, states, track } from "../support/idle.js";
+import { FLAT, retainedBy } from "../support/memory.js";
+import { delay, pause, property, stopDelay } from "../support/runtimes.js";
+import { collect, range } from "../support/values.js";
+
+const ctx = background();
+
+test("a send waits for a slow subscriber, but the others have the value at once", async () => {
+  const hub = new Broadcast();
+  const [slow, quick] = [hub.subscribe(ctx), hub.subscribe(ctx, { capacity: 1 })];
+  const sent = track(hub.send("a"));
+  expect([await states(sent), quick.tryRecv()]).toEqual(["pending", ["a", true]]);
+  expect([slow.tryRecv(), await states(sent)]).toEqual([["a", true], "resolved"]);
+});
+
+test.each([
+  ["dropOldest", 2, [3, 4]],
+  ["dropNewest", 2, [0, 1]],
+  ["dropOldest", 0, []],
+])("%s with a capacity of %i never blocks a sender", async (whenFull, capacity, kept) => {
+  const hub = new Broadcast();
+  const values = hub.subscribe(ctx, { capacity, whenFull });
+  for (const n of range(5)) await hub.send(n);
+  hub.close();
+  expect(await collect(values)).toEqual(kept);
+});
+
+test("leaving frees blocked senders and closes the channel, which keeps its buffer", async () => {
+  const hub = new Broadcast();
+  const [own, leave] = withCancel(ctx);
+  const values = hub.subscribe(own, { capacity: 1 });
+  const sends = range(3).map((n) => track(hub.send(n)));
+  leave();
+  expect(await states(...sends, track(hub.send(3)))).toBe("resolved resolved resolved resolved");
+  expect([await collect(values), await collect(hub.subscribe(own))]).toEqual([[0], []]);
+});
+
+test("an abort withdraws the value from every subscriber that has not had it", async () => {
+  const hub = new Broadcast();
+  const chans = [0, 0, 1].map((capacity) => hub.subscribe(ctx, { capacity }));
+  const controller = new AbortController();
+  const sent = hub.send("a", controller);
+  controller.abort("no");
+  await expect(sent).rejects.toBe("no");
+  await expect(hub.send("b", controller)).rejects.toBe("no");
+  expect([parked(...chans), chans.map((chan) => chan.len)]).toEqual([0, [0, 0, 1]]);
+});
+
+test("no send succeeds after close, and a later subscriber finds its channel closed", async () => {
+  const hub = new Broadcast();
+  const chans = [hub.subscribe(ctx), hub.subscribe(ctx)];
+  const blocked = hub.send(1);
+  hub.close();
+  await expect(blocked).rejects.toThrow(PanicError);
+  await expect(hub.send(2)).rejects.toThrow("send on closed channel");
+  expect(() => hub.close()).toThrow("close of closed channel");
+  expect(await Promise.all([...chans, hub.subscribe(ctx)].map(collect))).toEqual([[], [], []]);
+});
+
+test("wrong arguments are named, and subscribe nobody", async () => {
+  const hub = new Broadcast();
+  expect(() => hub.subscribe()).toThrow("the context must be");
+  expect(() => hub.subscribe(ctx, 5)).toThrow("options must be an object");
+  expect(() => hub.subscribe(ctx, { capacity: -1 })).toThrow("options.capacity");
+  expect(() => hub.subscribe(ctx, { whenFull: "drop" })).toThrow("options.whenFull");
+  expect(await states(track(hub.send(1)))).toBe("resolved");
+});
+
+test("subscriptions that have ended leave nothing on the broadcast or a long-lived context", async () => {
+  const [root, cancel] = withCancel(ctx);
+  const lasting = new Broadcast();
+  const retained = await retainedBy(() => {
+    for (let i = 0; i < 5000; i++) {
+      const [own, leave] = withCancel(root);
+      lasting.subscribe(own);
+      leave();
+      const brief = new Broadcast();
+      brief.subscribe(root);
+      brief.close();
+    }
+  });
+  cancel();
+  lasting.close();
+  expect(retained).toBeLessThan(FLAT);
+});
+
+property(
+  "each subscriber gets the values sent while it is subscribed, once, in the one order",
+  fc.record({
+    senders: fc.array(fc.array(delay, { maxLength: 3 }), { maxLength: 3 }),
+    subscribers: fc.array(
+      fc.record({
+        start: delay,
+        pace: fc.nat(1),
+        stop: stopDelay,
+        capacity: fc.nat(2),
+        whenFull: fc.constantFrom("wait", "wait", "dropOldest", "dropNewest"),
+      }),
+      { maxLength: 3 },
+    ),
+  }),
+  async ({ senders, subscribers }) => {
+    const hub = new Broadcast();
+    const finished = [];
+    let sent = 0;
+    async function sender(delays) {
+      for (const count of delays) {
+        await pause(count);
+        const value = sent++;
+        await hub.send(value);
+        finished.push(value);
+      }
+    }
+    async function subscriber({ start, pace, stop, ...options }) {
+      await pause(start);
+      const [own, cancel] = withCancel(ctx);
+      const [values, from] = [hub.subscribe(own, options), sent];
+      let atLeaving;
+      const leave = () => ((atLeaving = { sent, finished: [...finished] }), cancel());
+      if (stop !== undefined) go(() => pause(stop).then(leave));
+      const got = [];
+      for await (const value of values) await pause(got.push(value) && pace);
+
+      const offered = range(atLeaving?.sent ?? sent).slice(from);
+      expect(got).toEqual(offered.filter((value) => got.includes(value)));
+      if (options.whenFull !== "wait") return;
+      const owed = offered.filter((value) => atLeaving?.finished.includes(value) ?? true);
+      expect(got).toEqual(offered.slice(0, got.length));
+      expect(got).toEqual(expect.arrayContaining(owed));
+    }
+    const sending = Promise.all(senders.map(sender)).then(() => hub.close());
+    await Promise.all([sending, ...subscribers.map(subscriber)]);
+  },
+);

@@ -1,0 +1,162 @@
+import fc from "fast-check";
+import { background, Limiter, now, sleep, withCancel, withTimeout } from "gochan";
+import { schedules } from "gochan/fast-check";
+import { simulate } from "gochan/testing";
+import { afterEach, expect, test, vi } from "vitest";
+import { idle, states, track } from "../support/idle.js";
+import { script } from "../support/process.js";
+import { range } from "../support/values.js";
+
+afterEach(() => void vi.useRealTimers());
+
+/** Runs `program` on virtual time, and gives when each wait that it returns ends, or with what error. */
+async function timesOf(program) {
+  const { value } = await simulate(async () => {
+    const start = now();
+    const timed = (wait) =>
+      wait.then(
+        () => now() - start,
+        (error) => `${error.name} at ${now() - start}`,
+      );
+    return Promise.all(await program(timed));
+  });
+  return value;
+}
+
+test("it starts full, then admits at its rate, and a small wait does not overtake a large one", async () => {
+  const times = await timesOf((timed) => {
+    const limiter = new Limiter(10, 3);
+    return [2, 3, 1, 1].map((n) => timed(limiter.waitN(n))).concat(limiter.allow());
+  });
+  expect(times).toEqual([0, 200, 300, 400, false]);
+});
+
+test("an aborted wait spends nothing, and those behind it move up", async () => {
+  const times = await timesOf((timed) => {
+    const limiter = new Limiter(10, 3);
+    const [soon] = withTimeout(background(), 150);
+    return [limiter.waitN(3), limiter.waitN(3, soon), limiter.wait(), limiter.wait()].map(timed);
+  });
+  expect(times).toEqual([0, "DeadlineExceededError at 150", 150, 200]);
+});
+
+test("a signal that has already aborted rejects, and spends nothing", async () => {
+  const limiter = new Limiter(0);
+  await expect(limiter.wait({ signal: AbortSignal.abort("no") })).rejects.toBe("no");
+  expect([limiter.allow(), limiter.allow()]).toEqual([true, false]);
+});
+
+test("waiters feel a new limit at once: 0 pauses, and Infinity admits them all", async () => {
+  const times = await timesOf(async (timed) => {
+    const limiter = new Limiter(10);
+    const waits = range(5).map(() => timed(limiter.wait()));
+    await sleep(50);
+    limiter.setLimit(0);
+    await sleep(1000);
+    limiter.setLimit(100);
+    await sleep(20);
+    limiter.setLimit(Infinity);
+    return waits;
+  });
+  expect(times).toEqual([0, 1055, 1065, 1070, 1070]);
+});
+
+test("a smaller burst fails whoever waits for more than it", async () => {
+  const times = await timesOf(async (timed) => {
+    const limiter = new Limiter(10, 5);
+    const waits = [5, 5, 2, 3].map((n) => timed(limiter.waitN(n)));
+    await sleep(300);
+    limiter.setBurst(2);
+    return waits;
+  });
+  expect(times).toEqual([0, "RangeError at 300", 300, "RangeError at 300"]);
+});
+
+test("each simulation finds a shared limiter full", async () => {
+  const limiter = new Limiter(1);
+  const program = (timed) => [limiter.wait(), limiter.wait()].map(timed);
+  for (let run = 0; run < 2; run++) expect(await timesOf(program)).toEqual([0, 1000]);
+});
+
+test("a rate above what timers can resolve is kept", async () => {
+  vi.useFakeTimers();
+  const limiter = new Limiter(10_000);
+  const waits = range(200).map(() => track(limiter.wait()));
+  await vi.advanceTimersByTimeAsync(10);
+  await idle();
+  expect(waits.filter(({ state }) => state === "resolved")).toHaveLength(101);
+});
+
+test("it follows fake timers that leave the clock real", async () => {
+  vi.useFakeTimers({ toFake: ["setTimeout", "clearTimeout"] });
+  const limiter = new Limiter(1 / 3600);
+  const waits = range(4).map(() => track(limiter.wait()));
+  await vi.advanceTimersByTimeAsync(2.5 * 3_600_000);
+  expect(await states(...waits)).toBe("resolved resolved resolved pending");
+});
+
+test("a waiter keeps the process alive, and an idle limiter does not", () => {
+  const { status, stdout } = script(`
+    import { Limiter } from "./src/index.ts";
+    const [quick, slow] = [new Limiter(100), new Limiter(1e-6)];
+    await Promise.all([quick.wait(), quick.wait(), slow.wait()]);
+    await slow.wait({ signal: AbortSignal.timeout(1) }).catch(() => console.log("gave up"));`);
+  expect([status, stdout]).toEqual([0, "gave up\n"]);
+});
+
+test("wrong arguments are named", async () => {
+  for (const rate of [-1, NaN]) expect(() => new Limiter(rate)).toThrow(RangeError);
+  expect(() => new Limiter("5")).toThrow('perSecond must be a number, 0 or more; got "5"');
+  expect(() => new Limiter(1, 0.5)).toThrow("burst must be");
+  const limiter = new Limiter(1, 2);
+  expect(() => limiter.setLimit()).toThrow("perSecond must be");
+  expect(() => limiter.setBurst(-1)).toThrow("burst must be");
+  expect(() => limiter.allowN(-1)).toThrow("n must be");
+  await expect(limiter.waitN(3)).rejects.toThrow("n must be at most the burst, 2; got 3");
+  await expect(limiter.wait(new AbortController().signal)).rejects.toThrow("{ signal }");
+  expect(limiter.allowN(2)).toBe(true);
+});
+
+test("in any stretch of time t it admits at most burst + rate × t, and waiters in order", async () => {
+  const ms = fc.nat(300);
+  const caller = fc.record({ at: ms, n: fc.nat(3), polls: fc.boolean(), patience: fc.option(ms) });
+  const inputs = fc.record({
+    rate: fc.constantFrom(3, 10, 70),
+    burst: fc.integer({ min: 3, max: 5 }),
+    callers: fc.array(caller, { maxLength: 12, size: "max" }),
+  });
+
+  async function program({ rate, burst, callers }) {
+    const limiter = new Limiter(rate, burst);
+    const admitted = [];
+    let arrivals = 0;
+    async function call({ at, n, polls, patience }) {
+      await sleep(at);
+      const [ctx, cancel] =
+        patience === null ? withCancel(background()) : withTimeout(background(), patience);
+      const arrival = arrivals++;
+      const refused = (error) => (expect(error).toBe(ctx.err()), true);
+      if (polls ? limiter.allowN(n) : !(await limiter.waitN(n, ctx).catch(refused))) {
+        admitted[arrival] = { n, time: now() };
+      }
+      cancel();
+    }
+    await Promise.all(callers.map(call));
+    return admitted.filter(Boolean);
+  }
+
+  await fc.assert(
+    fc.asyncProperty(inputs, schedules(), async (input, schedule) => {
+      const { value: admitted } = await simulate(() => program(input), { schedule });
+      for (const [i, first] of admitted.entries()) {
+        let sum = 0;
+        for (const { n, time } of admitted.slice(i)) {
+          const bound = input.burst + (input.rate * (time - first.time)) / 1000;
+          expect(time).toBeGreaterThanOrEqual(first.time);
+          expect((sum += n)).toBeLessThanOrEqual(bound + 1e-4);
+        }
+      }
+    }),
+    { numRuns: 150 },
+  );
+});
