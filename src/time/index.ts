@@ -1,4 +1,5 @@
 export { now } from "../runtime/clock.js";
+export { afterFunc } from "./after-func.js";
 export { Limiter } from "./limiter.js";
 export { sleep } from "./sleep.js";
 export { after, Ticker, Timer } from "./timer.js";
