@@ -2,7 +2,7 @@
 import { Readable } from "node:stream";
 
 const gochan = () => import("../dist/index.js");
-const range = (length) => Array.from({ length }, (_, i) => i);
+const range = (length) => new Array(length).fill(0).map((_, i) => i);
 const trivial = async (n) => n;
 const WORKERS = 8;
 

@@ -1,5 +1,5 @@
 import { type Received, type RecvChan, select, type SendChan, sendCase } from "../chan/index.js";
-import { ready } from "../runtime/wait.js";
+import { mayGoOn, ready } from "../runtime/wait.js";
 import type { Context } from "../sync/index.js";
 
 /** Where a source or a stage gives out its items. */
@@ -23,6 +23,15 @@ export function receive<T>(ctx: Context, from: Outlet<T>): Promise<Next<T>> {
   const received = from.tryRecv();
   if (received) return ready({ value: received[0], ok: received[1] } as Next<T>);
   return select([ctx.done, from.chan], PRIORITY) as Promise<Next<T>>;
+}
+
+/**
+ * A fast path to try before `receive`: the same with no promise, where that could only be resolved
+ * already. Nothing asks this goroutine to give way, and an item is there.
+ */
+export function receiveNow<T>(ctx: Context, from: Outlet<T>): { value: T; ok: true } | undefined {
+  const received = !ctx.err() && mayGoOn() ? from.tryRecv() : undefined;
+  return received?.[1] ? { value: received[0], ok: true } : undefined;
 }
 
 /** Waits until `value` is taken or `ctx` is cancelled. */

@@ -3,7 +3,7 @@ import { scheduler } from "../runtime/scheduler.js";
 import { InOrder, NOTHING, type Slot } from "../split/split-for/in-order.js";
 import { toError } from "../split/to-error.js";
 import { type Cancel, type Context, withCancel } from "../sync/index.js";
-import { send } from "./outlet.js";
+import { receiveNow, send } from "./outlet.js";
 import type { Run, Start } from "./run.js";
 import { Stage } from "./stage.js";
 import type { StageOptions } from "./types.js";
@@ -69,8 +69,12 @@ export class Pool<I, R, O> extends Stage<I, O> {
   }
 
   override tryRecv(): Received<O> | undefined {
-    if (this.chan.len > 0) this.order.leave();
-    return this.chan.tryRecv();
+    const buffered = this.chan.len;
+    const received = this.chan.tryRecv();
+    // While outputs are plenty, the workers that are awake keep up. Waking another for each free
+    // place would cost a wait an item, which is more than all the rest.
+    if (buffered > 0) this.order.leave(this.chan.len <= this.workers.length);
+    return received;
   }
 
   private async work(worker: Worker, call: Call<I, R, O>): Promise<void> {
@@ -86,7 +90,7 @@ export class Pool<I, R, O> extends Stage<I, O> {
       scheduler?.touch(this.subject, "write");
       worker.position = this.taken++;
       slot = plan.keepsOrder ? order.reserve() : undefined;
-      const { value: item, ok } = await this.recv();
+      const { value: item, ok } = receiveNow(this.intake, this.input) ?? (await this.recv());
 
       let output: O | typeof NOTHING = NOTHING;
       try {

@@ -11,7 +11,7 @@
 
 import { scheduler, type Subject } from "../runtime/scheduler.js";
 import { type Cancel, type Context, withCancel } from "../sync/index.js";
-import { type Outlet, receive } from "./outlet.js";
+import { type Outlet, receive, receiveNow } from "./outlet.js";
 
 /** Starts a source and its stages, which run until their items end or `ctx` is cancelled. */
 export type Start<T> = (run: Run, ctx: Context) => Outlet<T>;
@@ -75,7 +75,12 @@ export class Consumer<T> implements AsyncIterableIterator<T> {
     this.last = start(this.run, ctx);
   }
 
-  async next(): Promise<IteratorResult<T>> {
+  next(): Promise<IteratorResult<T>> {
+    const item = receiveNow(this.ctx, this.last);
+    return item ? Promise.resolve({ done: false, value: item.value }) : this.waitForNext();
+  }
+
+  private async waitForNext(): Promise<IteratorResult<T>> {
     const { value, ok } = await receive(this.ctx, this.last);
     if (ok) return { done: false, value };
 

@@ -47,10 +47,11 @@ export class InOrder<R> {
     return parkUntil(done, "wait for room", this.outside);
   }
 
-  leave(): void {
+  /** Frees one place. Without `wake`, only a worker that is already running finds it. */
+  leave(wake = true): void {
     scheduler?.touch(this.subject, "write");
-    if (this.outside.first) this.outside.first.wake();
-    else this.room++;
+    this.room++;
+    while (wake && this.outside.first && this.tryEnter()) this.outside.first.wake();
   }
 
   /**
