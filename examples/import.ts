@@ -49,7 +49,6 @@ try {
   if (process.exitCode === 1) problem = `${syscall === "write" ? "the output" : file}: ${reason}`;
 }
 stopListening();
-input.destroy();
 
 showProgress("");
 if (problem) console.error(`import: ${problem}`);

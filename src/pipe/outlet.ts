@@ -1,5 +1,6 @@
-import { type Received, type RecvChan, select, type SendChan, sendCase } from "../chan/index.js";
+import type { Chan, Received } from "../chan/index.js";
 import { mayGoOn, ready } from "../runtime/wait.js";
+import { parkUntil } from "../split/park-until.js";
 import type { Context } from "../sync/index.js";
 
 /** Where a source or a stage gives out its items. */
@@ -7,7 +8,7 @@ export interface Outlet<T> {
   /** A channel's `tryRecv`, which also tells the owner that an item is wanted or has gone. */
   tryRecv(): Received<T> | undefined;
   /** Where to wait once `tryRecv` has found nothing. An outlet that is always ready has none. */
-  readonly chan: RecvChan<T> | null;
+  readonly chan: Chan<T> | null;
   /** Follows the close or a stop. Waits until every call up to here has ended and the source is released. */
   ended(): Promise<void>;
 }
@@ -15,14 +16,14 @@ export interface Outlet<T> {
 export type Next<T> = { value: T; ok: true } | { value: undefined; ok: false };
 
 const NONE = { value: undefined, ok: false } as const;
-const PRIORITY = { priority: true };
+const asNext = (value: unknown, ok: boolean) => ({ value, ok });
 
 /** The next item, or none if there are no more or `ctx` is cancelled. Then none has been taken. */
 export function receive<T>(ctx: Context, from: Outlet<T>): Promise<Next<T>> {
   if (ctx.err()) return ready(NONE);
   const received = from.tryRecv();
-  if (received) return ready({ value: received[0], ok: received[1] } as Next<T>);
-  return select([ctx.done, from.chan], PRIORITY) as Promise<Next<T>>;
+  if (received) return ready(asNext(received[0], received[1]) as Next<T>);
+  return parkUntil(ctx.done, "select", from.chan!.recvq, undefined, asNext);
 }
 
 /**
@@ -35,7 +36,7 @@ export function receiveNow<T>(ctx: Context, from: Outlet<T>): { value: T; ok: tr
 }
 
 /** Waits until `value` is taken or `ctx` is cancelled. */
-export function send<T>(ctx: Context, to: SendChan<T>, value: T): Promise<unknown> {
+export function send<T>(ctx: Context, to: Chan<T>, value: T): Promise<unknown> {
   if (ctx.err() || to.trySend(value)) return ready();
-  return select([ctx.done, sendCase(to, value)], PRIORITY);
+  return parkUntil(ctx.done, "select", to.sendq, value);
 }

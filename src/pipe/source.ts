@@ -69,7 +69,7 @@ function ofAsync<T>(ctx: Context, source: Source<T>, fail: (error: unknown) => v
       while (!ctx.err()) {
         scheduler?.touch(chan, "write");
         if (!chan.recvq.first) {
-          await parkUntil(ctx.done, "wait for a receiver", wanted);
+          await parkUntil(ctx.done, "wait for a receiver on", wanted);
           continue;
         }
         reading = true;

@@ -2,21 +2,22 @@ import type { Chan, RecvChan } from "../chan/index.js";
 import type { Shape, WaitQueue } from "../runtime/wait-queue.js";
 import { ready, Wait } from "../runtime/wait.js";
 
-const asWoken: Shape = () => true;
-const asStopped: Shape = () => false;
+const asOk: Shape = (_value, ok) => ok;
 
 /**
- * Blocks in `queue` until it is woken, which gives true, or `done` closes. This is a select with
- * one case that is no channel. A signal would do, but its listener costs more than the wait.
+ * Blocks in `queue` until it is woken, or `done` closes and `ok` is false. This is pass 2 of a select
+ * with two cases, one of which need be no channel. A signal's listener would cost more than the wait.
  */
-export function parkUntil(
+export function parkUntil<R = boolean>(
   done: RecvChan<void>,
   operation: string,
   queue: WaitQueue,
-): Promise<boolean> {
-  if (done.tryRecv()) return ready(false);
-  return new Wait<boolean>(operation)
-    .join((done as Chan).recvq, undefined, asStopped)
-    .join(queue, undefined, asWoken)
+  value?: unknown,
+  shape = asOk,
+): Promise<R> {
+  if (done.tryRecv()) return ready(shape(undefined, false, undefined) as R);
+  return new Wait<R>(operation)
+    .join(queue, value, shape)
+    .join((done as Chan).recvq, undefined, shape)
     .park(undefined);
 }

@@ -44,7 +44,7 @@ export class InOrder<R> {
 
   /** Follows a `tryEnter` that failed. Gives false if `done` closes first. */
   enter(done: RecvChan<void>): Promise<boolean> {
-    return parkUntil(done, "wait for room", this.outside);
+    return parkUntil(done, "wait for room in", this.outside);
   }
 
   /** Frees one place. Without `wake`, only a worker that is already running finds it. */
@@ -70,7 +70,7 @@ export class InOrder<R> {
   turn(slot: Slot<R>, done: RecvChan<void>): Promise<boolean> {
     scheduler?.touch(this.subject, "write");
     if (slot === this.first) return ready(true);
-    return parkUntil(done, "wait for its turn", (slot.turn = new WaitQueue(this.subject)));
+    return parkUntil(done, "wait for its turn in", (slot.turn = new WaitQueue(this.subject)));
   }
 
   finish(slot: Slot<R>, result: R | typeof NOTHING): void {

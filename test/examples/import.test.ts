@@ -1,0 +1,102 @@
+import { mkdtempSync, rmSync, writeFileSync } from "node:fs";
+import { tmpdir } from "node:os";
+import { join } from "node:path";
+import { gzipSync } from "node:zlib";
+import { background, pipe } from "gochan";
+import { afterAll, describe, expect, test } from "vitest";
+import { linesOf, parse } from "../../examples/import/ndjson.js";
+import { range } from "../support/values.js";
+import { runExample } from "./running.js";
+
+describe("reading NDJSON", () => {
+  const records = ['{"name":"Zoë 😀"}', "[12345678901234567890]", "null"];
+  const text = records.join("\n");
+
+  function read(content, chunkSize = 5) {
+    const bytes = Buffer.from(content);
+    const chunks = range(Math.ceil(bytes.length / chunkSize)).map((i) =>
+      bytes.subarray(i * chunkSize, (i + 1) * chunkSize),
+    );
+    return pipe(background(), linesOf(chunks)).map(parse).filter(Boolean).toArray();
+  }
+
+  test.each([
+    ["a final newline", `${text}\n`],
+    ["no final newline", text],
+    ["a byte-order mark", `\ufeff${text}`],
+    ["CRLF", `${records.join("\r\n")}\r\n`],
+    ["blank lines", `\n${records.join("\n \t\n\r\n")}\n\n`],
+  ])("accepts %s, wherever the chunks end", async (_, content) => {
+    for (const size of [1, 2, 5, 1000]) expect(await read(content, size)).toEqual(records);
+  });
+
+  test.each([
+    ["it is in UTF-16", Buffer.from(`\ufeff${text}`, "utf16le")],
+    ["it is in UTF-16", Buffer.from(`\ufeff${text}`, "utf16le").swap16()],
+    ["it is in UTF-16", Buffer.from(text, "utf16le")],
+    ["it is in UTF-16", Buffer.from(text, "utf16le").swap16()],
+    ["it is in UTF-32", Buffer.from("fffe000031000000", "hex")],
+    ["it is compressed with gzip", gzipSync(text)],
+    ["line 2 is not UTF-8", Buffer.from('1\n"Zoë"', "latin1")],
+    ["line 1 is not JSON: the lines end in CR alone", records.join("\r")],
+    ["line 1 is not JSON: each record must be on one line", JSON.stringify([1], null, 2)],
+    ["line 3 is not JSON", '1\n\n{"cut":'],
+  ])("says that %s", async (message, content) => {
+    await expect(read(content)).rejects.toThrow(message);
+  });
+
+  test("gives up on an endless line", async () => {
+    await expect(read(Buffer.alloc(17e6, "1"), 1e6)).rejects.toThrow("line 1 is over 16 MB");
+  });
+});
+
+describe.concurrent("import", () => {
+  const dir = mkdtempSync(join(tmpdir(), "gochan-"));
+  afterAll(() => rmSync(dir, { recursive: true }));
+  function file(name, text) {
+    writeFileSync(join(dir, name), text);
+    return join(dir, name);
+  }
+
+  test("prints each record as it was written, with an id", async ({ expect }) => {
+    expect(
+      await runExample(["import", file("good", "\ufeff12345678901234567890\r\n\r\n")]),
+    ).toEqual({
+      status: 0,
+      stdout: '{"id":"6ed645ef0e1abea1","record":12345678901234567890}\n',
+      stderr: "1 row written\n",
+    });
+  });
+
+  test("prints exactly the rows before a bad line, and names it", async ({ expect }) => {
+    const path = file("bad", range(900).with(250, "{oops}").join("\n"));
+    const { status, stdout, stderr } = await runExample(["import", path]);
+    const rows = stdout.trim().split("\n");
+    expect([status, rows.map((row) => JSON.parse(row).record)]).toEqual([1, range(250)]);
+    expect(stderr).toMatch(/^import: .*bad: line 251 is not JSON: .*\n250 rows written\n$/);
+  });
+
+  test("names a FILE that is missing", async ({ expect }) => {
+    const { status, stderr } = await runExample(["import", "/no/such"]);
+    expect([status, stderr]).toEqual([
+      1,
+      "import: /no/such: no such file or directory\n0 rows written\n",
+    ]);
+  });
+
+  const long = file("long", "{}\n".repeat(2e6));
+
+  test("counts the rows that it wrote before Ctrl-C", async ({ expect }) => {
+    const { status, stdout, stderr } = await runExample(["import", long], (child) =>
+      child.kill("SIGINT"),
+    );
+    expect([status, stderr]).toEqual([130, `${stdout.split("\n").length - 1} rows written\n`]);
+  });
+
+  test("stops quietly when its pipe closes", async ({ expect }) => {
+    const { status, stderr } = await runExample(["import", long], (child) =>
+      child.stdout.destroy(),
+    );
+    expect([status, stderr]).toEqual([141, ""]);
+  });
+});
