@@ -51,5 +51,5 @@ try {
 stopListening();
 
 showProgress("");
-if (problem) console.error(`import: ${problem}`);
 if (process.exitCode !== 141) console.error(`${written} ${written === 1 ? "row" : "rows"} written`);
+if (problem) console.error(`import: ${problem}`);

@@ -59,6 +59,7 @@ export function parse({ number, bytes }: Line): string {
 
 function explain(json: string, error: Error): string {
   if (json.includes("\r")) return "the lines end in CR alone; save the file with LF or CRLF";
-  if (json === "[" || json === "{") return "each record must be on one line; try `jq -c`";
+  if (json === "{") return "each record must be on one line; try jq -c .";
+  if (json === "[") return "each record must be on one line, in no array; try jq -c '.[]'";
   return error.message.replace(/\p{Cc}/gu, "?"); // it quotes the line, which could steer a terminal
 }

@@ -24,12 +24,19 @@ export function outletOf<T>(
   if (values instanceof Chan) return ofChan(values as Chan<T>);
   try {
     const source = values[asSource]?.() ?? openSource(values);
+    holdErrors(values);
     const isAsync = Symbol.asyncIterator in Object(values);
     return isAsync ? ofAsync(ctx, source, fail) : ofSync(source, fail);
   } catch (error) {
     fail(error);
-    return ofSync(openSource([]), fail);
+    return ofSync(openSource<T>([]), fail);
   }
+}
+
+/** A Node stream's iterator listens only from its first read. An earlier error would end the process. */
+function holdErrors(values: object): void {
+  const stream = values as { pipe?: unknown; on?(event: string, listener: () => void): void };
+  if (typeof stream.pipe === "function") stream.on?.("error", () => {});
 }
 
 /** The workers receive from the channel itself, so a stop leaves every other value in it. */

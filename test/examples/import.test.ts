@@ -73,14 +73,14 @@ describe.concurrent("import", () => {
     const { status, stdout, stderr } = await runExample(["import", path]);
     const rows = stdout.trim().split("\n");
     expect([status, rows.map((row) => JSON.parse(row).record)]).toEqual([1, range(250)]);
-    expect(stderr).toMatch(/^import: .*bad: line 251 is not JSON: .*\n250 rows written\n$/);
+    expect(stderr).toMatch(/^250 rows written\nimport: .*bad: line 251 is not JSON: .*\n$/);
   });
 
   test("names a FILE that is missing", async ({ expect }) => {
     const { status, stderr } = await runExample(["import", "/no/such"]);
     expect([status, stderr]).toEqual([
       1,
-      "import: /no/such: no such file or directory\n0 rows written\n",
+      "0 rows written\nimport: /no/such: no such file or directory\n",
     ]);
   });
 

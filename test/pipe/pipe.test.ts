@@ -164,6 +164,14 @@ describe("a failure", () => {
     await expect(pipe(ctx, createReadStream("/no/such/file")).toArray()).rejects.toThrow("ENOENT");
   });
 
+  test("of a Node stream that has not been read yet does not end the process", async () => {
+    const stream = new PassThrough();
+    const items = pipe(ctx, stream)[Symbol.asyncIterator]();
+    stream.destroy(new Error("early"));
+    await idle();
+    await expect(items.next()).rejects.toThrow("early");
+  });
+
   test("beyond what take needs is dropped, unless it cut a batch short", async () => {
     const items = () => pipe(ctx, naturals()).map(failAt(2), { workers: 4 });
     expect(await outcomeOf(items().take(2))).toEqual([0, 1]);

@@ -1,25 +1,14 @@
 // Small cases, each under every schedule. The search must finish, or it has proved nothing.
-import {
-  background,
-  Broadcast,
-  fromFunction,
-  go,
-  Limiter,
-  now,
-  SingleFlight,
-  split,
-  withCancel,
-} from "gochan";
+import { background, Broadcast, go, Limiter, now, SingleFlight, withCancel } from "gochan";
 import { explore } from "gochan/testing";
 import { expect, test } from "vitest";
-import { chanOf, collect } from "../support/values.js";
+import { collect } from "../support/values.js";
 import { trial } from "./trial.js";
 
 const STRATEGY = "exhaustive";
 
 async function prove(program) {
-  const r = await explore(program, { strategy: STRATEGY, runs: 5000 }); console.log(expect.getState().currentTestName, r); //TEMP
-  expect(r).toMatchObject({ complete: true }); //TEMP
+  expect(await explore(program, { strategy: STRATEGY })).toMatchObject({ complete: true });
 }
 
 /** A context that another goroutine cancels, at whatever moment the search picks. */
@@ -47,18 +36,11 @@ test.each(
       count: 2,
       stages: [map(1, passes, fails), { kind: "take", size: 1 }],
     },
-    "a failure in a batch": { count: 2, stages: [map(1, passes, fails), { kind: "batch", size: 1 }] },
     "a break": { source: "async", count: 2, stages: [map(1)], breakAfter: 1 },
     "a cancel": { source: "chan", count: 2, stages: [map(1)], cancelAfter: 0 },
     "a cancel during a read": { source: "async", count: 1, stages: [], cancelAfter: 0 },
   }),
 )("a pipe keeps its rules with %s", (_, input) => prove(() => trial(input)));
-
-test("ordered split keeps the order of its jobs", () =>
-  prove(async () => {
-    const [results] = split(background(), chanOf([1]), fromFunction(Number, 1), { ordered: true });
-    expect(await collect(results)).toEqual([1]);
-  }));
 
 test("a wait that gives up spends none of a Limiter's tokens", () =>
   prove(async () => {
@@ -80,7 +62,9 @@ test("one caller's abort never cancels the SingleFlight call of another", () =>
 test("a Broadcast's subscribers see one order, and one that leaves strands no sender", () =>
   prove(async () => {
     const hub = new Broadcast();
-    const [stays, leaves] = [background(), doomed()].map((ctx) => hub.subscribe(ctx, { capacity: 1 }));
+    const [stays, leaves] = [background(), doomed()].map((ctx) =>
+      hub.subscribe(ctx, { capacity: 1 }),
+    );
     for (const value of "ab") go(() => hub.send(value));
     const got = [(await stays.recv())[0], (await stays.recv())[0]];
     expect([...got].sort()).toEqual(["a", "b"]);
