@@ -4,7 +4,6 @@ import { schedules } from "gochan/fast-check";
 import { simulate } from "gochan/testing";
 import { afterEach, expect, test, vi } from "vitest";
 import { idle, states, track } from "../support/idle.js";
-import { script } from "../support/process.js";
 import { range } from "../support/values.js";
 
 afterEach(() => void vi.useRealTimers());
@@ -95,13 +94,16 @@ test("it follows fake timers that leave the clock real", async () => {
   expect(await states(...waits)).toBe("resolved resolved resolved pending");
 });
 
-test("a waiter keeps the process alive, and an idle limiter does not", () => {
-  const { status, stdout } = script(`
-    import { Limiter } from "./src/index.ts";
-    const [quick, slow] = [new Limiter(100), new Limiter(1e-6)];
-    await Promise.all([quick.wait(), quick.wait(), slow.wait()]);
-    await slow.wait({ signal: AbortSignal.timeout(1) }).catch(() => console.log("gave up"));`);
-  expect([status, stdout]).toEqual([0, "gave up\n"]);
+test("it holds a timer, and so the process, only while somebody waits", async () => {
+  vi.useFakeTimers();
+  const [limiter, controller] = [new Limiter(1), new AbortController()];
+  await limiter.wait();
+  const counts = [vi.getTimerCount()];
+  const waiting = limiter.wait(controller).catch(() => counts.push(vi.getTimerCount()));
+  counts.push(vi.getTimerCount());
+  controller.abort();
+  await waiting;
+  expect(counts).toEqual([0, 1, 0]);
 });
 
 test("wrong arguments are named", async () => {
