@@ -1,4 +1,5 @@
 export { CanceledError, DeadlineExceededError } from "./context/cancellation.js";
+export { Broadcast, type SubscribeOptions } from "./broadcast.js";
 export { Cond } from "./cond.js";
 export {
   afterCancel,
@@ -22,4 +23,5 @@ export { Once } from "./once.js";
 export { onceValue } from "./once-value.js";
 export { RWMutex } from "./rw-mutex.js";
 export { Semaphore } from "./semaphore.js";
+export { SingleFlight } from "./single-flight.js";
 export { WaitGroup } from "./wait-group.js";
