@@ -5,6 +5,7 @@ const entries = {
   testing: "src/testing/index.ts",
   "fast-check": "src/testing/fast-check/index.ts",
   threads: "src/threads/index.ts",
+  bullmq: "src/bullmq/index.ts",
 };
 
 export default defineConfig({

@@ -10,6 +10,7 @@ export default defineConfig({
       { find: "gochan/testing", replacement: source("testing/index.ts") },
       { find: "gochan/fast-check", replacement: source("testing/fast-check/index.ts") },
       { find: "gochan/threads", replacement: source("threads/index.ts") },
+      { find: "gochan/bullmq", replacement: source("bullmq/index.ts") },
     ],
   },
   test: {
