@@ -1,0 +1,79 @@
+// What gochan stores in a BullMQ job: its data, and its return value. Each carries the format's
+// number. docs/queues.md specifies them, and test/bullmq/format-1.json pins them.
+
+import { toError } from "../split/to-error.js";
+import { decode } from "./decode.js";
+import { encode, encodeThrown } from "./encode.js";
+import type { Json } from "./tags.js";
+
+const FORMAT = 1;
+/** Half of the longest string that Node or Redis takes. Redis hangs up on a longer one. */
+const LARGEST = 256 * 2 ** 20;
+
+export const JOB_NAME = "gochan";
+/** The return value of a job whose outcome is the last line of its log. */
+export const LOGGED: Json = { gochan: FORMAT, logged: true };
+
+export type Outcome = { readonly result: unknown } | { readonly thrown: unknown };
+
+export interface Stored {
+  readonly json: Json;
+  readonly bytes: number;
+}
+
+export function writeJob(job: unknown): Stored {
+  return stored("job", encode(job, "job"));
+}
+
+export function writeResult(result: unknown): Stored {
+  return stored("result", encode(result, "result"));
+}
+
+export function writeThrown(thrown: unknown): Stored {
+  return stored("thrown", encodeThrown(thrown));
+}
+
+export function readJob(json: unknown): unknown {
+  return field(opened(json, "job"), "job");
+}
+
+/** An outcome that cannot be read is itself a failure. */
+export function readOutcome(json: unknown): Outcome | "logged" {
+  try {
+    const record = opened(json, "outcome");
+    if (record.logged === true) return "logged";
+    if ("thrown" in record) return { thrown: field(record, "thrown") };
+    return { result: field(record, "result") };
+  } catch (thrown) {
+    return { thrown };
+  }
+}
+
+function stored(key: string, value: Json): Stored {
+  const json = { gochan: FORMAT, [key]: value };
+  const bytes = Buffer.byteLength(JSON.stringify(json));
+  if (bytes > LARGEST) {
+    throw new RangeError(`${key} takes ${bytes} bytes as JSON; a queue carries at most ${LARGEST}`);
+  }
+  return { json, bytes };
+}
+
+function opened(json: unknown, what: string): Record<string, Json> {
+  const record = Object(json) as Record<string, Json>;
+  if (record.gochan === FORMAT) return record;
+  throw new Error(
+    record.gochan === undefined
+      ? `this ${what} has no gochan format number; only QueuePool and serve may use its queue`
+      : `this ${what} is in gochan's format ${JSON.stringify(record.gochan)}, and the release ` +
+          `that got it reads only format ${FORMAT}; upgrade gochan there`,
+  );
+}
+
+function field(record: Record<string, Json>, key: string): unknown {
+  try {
+    if (!(key in record)) throw new Error("it is missing");
+    return decode(record[key]!);
+  } catch (cause) {
+    throw new Error(`the stored "${key}" cannot be read: ${toError(cause).message}`, { cause });
+  }
+}

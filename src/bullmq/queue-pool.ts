@@ -1,0 +1,94 @@
+import { randomUUID } from "node:crypto";
+import type { ConnectionOptions } from "bullmq";
+import { onAbort } from "../runtime/abort.js";
+import { checkCount, liveSignal, type WaitOptions } from "../runtime/arguments.js";
+import { fromFunction, type WorkerFuncs } from "../split/index.js";
+import { Caller } from "./caller.js";
+import { Endpoint } from "./endpoint.js";
+import { writeJob } from "./format.js";
+import { Ticket } from "./ticket.js";
+
+declare global {
+  // Lets these types load under a `lib` that lacks it.
+  interface SymbolConstructor {
+    readonly asyncDispose: unique symbol;
+  }
+}
+
+/** Options of {@link QueuePool}. */
+export interface QueuePoolOptions {
+  /** Where Redis is, as BullMQ takes it: `{ host, port, password }`, `{ url }` or a client. */
+  readonly connection: ConnectionOptions;
+  /** The length of `funcs`, and so how many jobs a pattern has out at once. The default is 256. */
+  readonly inFlight?: number | undefined;
+}
+
+/**
+ * Runs jobs on the processes that {@link serve} a BullMQ queue. A job runs at least once, and its
+ * caller gets exactly one outcome. The pool connects at its first job, and stays so until `close`.
+ */
+export class QueuePool<J = unknown, R = unknown> {
+  /** Workers for `split`, `splitSlice` and the other patterns that run their jobs on this pool. */
+  readonly funcs: WorkerFuncs<J, R>;
+  private readonly endpoint: Endpoint;
+  private readonly id = randomUUID();
+  private readonly unsettled = new Set<Ticket>();
+  private accepted = 0;
+  private caller: Caller | undefined = undefined;
+  private closing: Promise<void> | undefined = undefined;
+  private onIdle: (() => void) | undefined = undefined;
+
+  constructor(queue: string, options: QueuePoolOptions) {
+    this.endpoint = new Endpoint(queue, options);
+    const { inFlight = 256 } = options;
+    checkCount("options.inFlight", inFlight, 1);
+    this.funcs = fromFunction((job: J, ctx) => this.run(job, ctx), inFlight);
+  }
+
+  /**
+   * Sends a copy of `job` to a worker, and waits for as long as there is none. An abort removes a job
+   * that has not started. One that has is abandoned: it runs on, and its outcome is dropped.
+   */
+  run(job: J, options?: WaitOptions): Promise<R> {
+    try {
+      const signal = liveSignal(options);
+      if (this.closing) throw new Error("the QueuePool is closed, and takes no more jobs");
+      const stored = writeJob(job);
+      if (!this.caller || this.caller.ended) this.caller = new Caller(this.endpoint);
+      const ticket = new Ticket(`${this.id}-${++this.accepted}`, stored, signal, this.onSettled);
+      this.unsettled.add(ticket);
+      this.caller.add(ticket);
+      return ticket.promise as Promise<R>;
+    } catch (error) {
+      return Promise.reject(error);
+    }
+  }
+
+  /**
+   * Takes no more jobs, waits for the outcomes of those accepted, and disconnects. An abort aborts
+   * every unfinished job, and `close` then disconnects and rejects with the signal's reason.
+   */
+  async close(options?: WaitOptions): Promise<void> {
+    const signal = options?.signal?.aborted ? options.signal : liveSignal(options);
+    this.closing ??= new Promise<void>((resolve) => {
+      this.onIdle = resolve;
+      if (this.unsettled.size === 0) resolve();
+    }).then(() => this.caller?.close());
+
+    const abort = () => this.unsettled.forEach((it) => it.settle({ thrown: signal!.reason }));
+    if (signal?.aborted) abort();
+    const unwatch = signal && onAbort(signal, abort);
+    await this.closing.finally(unwatch);
+    signal?.throwIfAborted();
+  }
+
+  [Symbol.asyncDispose](): Promise<void> {
+    return this.close();
+  }
+
+  private readonly onSettled = (ticket: Ticket): void => {
+    this.unsettled.delete(ticket);
+    this.caller!.remove(ticket);
+    if (this.unsettled.size === 0) this.onIdle?.();
+  };
+}

@@ -1,0 +1,43 @@
+import { onAbort } from "../runtime/abort.js";
+import type { Outcome, Stored } from "./format.js";
+
+/** One call of `QueuePool.run`, from when it is accepted until Redis holds nothing of it. */
+export class Ticket {
+  readonly promise: Promise<unknown>;
+  /** Kept until the outcome comes, in case Redis loses the job. */
+  job: Stored | undefined;
+  /** Whether Redis has answered the attempt to add it. Until then it cannot be asked about. */
+  sent = false;
+  /** Whether the last check found no trace of it in Redis. */
+  missed = false;
+  private finish!: (outcome: Outcome) => void;
+
+  constructor(
+    readonly id: string,
+    job: Stored,
+    signal: AbortSignal | undefined,
+    onSettled: (ticket: Ticket) => void,
+  ) {
+    this.job = job;
+    const unwatch = signal && onAbort(signal, () => this.settle({ thrown: signal.reason }));
+    this.promise = new Promise((resolve, reject) => {
+      this.finish = (outcome) => {
+        unwatch?.();
+        if ("result" in outcome) resolve(outcome.result);
+        else reject(outcome.thrown);
+        onSettled(this);
+      };
+    });
+  }
+
+  get settled(): boolean {
+    return this.job === undefined;
+  }
+
+  /** Only the first call counts, which is why a job that ran twice has one outcome. */
+  settle(outcome: Outcome): void {
+    if (this.settled) return;
+    this.job = undefined;
+    this.finish(outcome);
+  }
+}
