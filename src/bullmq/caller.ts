@@ -12,6 +12,7 @@ import { nextTurn } from "../runtime/event-loop.js";
 import { Ring } from "../runtime/ring.js";
 import { type Endpoint, farewell } from "./endpoint.js";
 import { JOB_NAME, type Outcome, readOutcome } from "./format.js";
+import { removeCompleted } from "./remove-completed.js";
 import type { Ticket } from "./ticket.js";
 
 const SWEEP_MS = 1000;
@@ -29,6 +30,8 @@ export class Caller {
   /** Those that Redis may hold. A settled one stays until its job has been removed. */
   private readonly tickets = new Map<string, Ticket>();
   private readonly outbox = new Ring<Ticket>();
+  /** The ids of completed jobs that are about to be removed. */
+  private readonly collected: string[] = [];
   private readonly underWay = new Set<Promise<void>>();
   private readonly stop = new AbortController();
   private queue!: Queue;
@@ -48,7 +51,7 @@ export class Caller {
   }
 
   add(ticket: Ticket): void {
-    ticket.sent = ticket.missed = false;
+    ticket.sent = ticket.missed = ticket.completed = false;
     this.tickets.set(ticket.id, ticket);
     this.outbox.push(ticket);
     this.sendSoon();
@@ -57,6 +60,10 @@ export class Caller {
   /** Removes a settled ticket's job. BullMQ refuses while a worker holds it; we try again later. */
   remove(ticket: Ticket): void {
     if (!ticket.sent || this.ended) return;
+    if (ticket.completed) {
+      if (this.collected.push(ticket.id) === 1) this.track(() => this.removeCollected());
+      return;
+    }
     this.track(async () => {
       if ((await this.queue.remove(ticket.id)) === 1) this.tickets.delete(ticket.id);
     });
@@ -68,6 +75,13 @@ export class Caller {
     };
     await farewell(flush());
     await this.disconnect(undefined);
+  }
+
+  private async removeCollected(): Promise<void> {
+    await new Promise<void>(nextTurn);
+    const ids = this.collected.splice(0);
+    await removeCompleted(this.queue, ids);
+    for (const id of ids) this.tickets.delete(id);
   }
 
   private async connect(): Promise<void> {
@@ -143,6 +157,7 @@ export class Caller {
   private completed(id: string, returned: unknown): void {
     const ticket = this.tickets.get(id);
     if (!ticket) return; // another caller's
+    ticket.completed = true;
     if (ticket.settled) return this.remove(ticket);
     const outcome = readOutcome(returned);
     if (outcome !== "logged") return ticket.settle(outcome);
@@ -156,7 +171,10 @@ export class Caller {
   private failed(id: string, reason: string): void {
     const ticket = this.tickets.get(id);
     if (ticket?.settled) return this.remove(ticket);
-    ticket?.settle({ thrown: this.endpoint.error("could not run the job", reason) });
+    const hint = /stalled/.test(reason)
+      ? " (each time, its worker died or outstayed its lease)"
+      : "";
+    ticket?.settle({ thrown: this.endpoint.error("could not run the job", reason + hint) });
   }
 
   private async sweep(): Promise<never> {

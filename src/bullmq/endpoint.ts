@@ -39,11 +39,14 @@ export class Endpoint {
 
     const isClient = typeof connection.duplicate === "function";
     this.#settings = isClient ? ((connection.options ?? {}) as RedisOptions) : { ...connection };
+    if (typeof (this.#settings.url ?? "") !== "string") {
+      throw new TypeError("options.connection.url must be a string");
+    }
     if (this.#settings.keyPrefix) {
       throw new TypeError("options.connection must have no keyPrefix, which BullMQ cannot use");
     }
     // A plain ioredis client only lends its settings, since it seldom has the ones below.
-    const lends = "defineCommand" in connection && "stream" in connection && !connection.isCluster;
+    const lends = "connector" in connection && !connection.isCluster;
     this.#connection =
       isClient && !lends
         ? connection

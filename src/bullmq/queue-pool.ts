@@ -1,4 +1,4 @@
-import { randomUUID } from "node:crypto";
+import { randomBytes } from "node:crypto";
 import type { ConnectionOptions } from "bullmq";
 import { onAbort } from "../runtime/abort.js";
 import { checkCount, liveSignal, type WaitOptions } from "../runtime/arguments.js";
@@ -31,7 +31,7 @@ export class QueuePool<J = unknown, R = unknown> {
   /** Workers for `split`, `splitSlice` and the other patterns that run their jobs on this pool. */
   readonly funcs: WorkerFuncs<J, R>;
   private readonly endpoint: Endpoint;
-  private readonly id = randomUUID();
+  private readonly id = randomBytes(9).toString("base64url");
   private readonly unsettled = new Set<Ticket>();
   private accepted = 0;
   private caller: Caller | undefined = undefined;
@@ -55,7 +55,7 @@ export class QueuePool<J = unknown, R = unknown> {
       if (this.closing) throw new Error("the QueuePool is closed, and takes no more jobs");
       const stored = writeJob(job);
       if (!this.caller || this.caller.ended) this.caller = new Caller(this.endpoint);
-      const ticket = new Ticket(`${this.id}-${++this.accepted}`, stored, signal, this.onSettled);
+      const ticket = new Ticket(`${this.id}.${++this.accepted}`, stored, signal, this.onSettled);
       this.unsettled.add(ticket);
       this.caller.add(ticket);
       return ticket.promise as Promise<R>;

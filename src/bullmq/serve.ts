@@ -1,3 +1,4 @@
+import { Writable } from "node:stream";
 import { setTimeout as delay } from "node:timers/promises";
 import { type ConnectionOptions, type Job, WaitingError, Worker } from "bullmq";
 import { Chan } from "../chan/index.js";
@@ -49,7 +50,7 @@ export async function serve<J, R>(
   const idle = new Chan<WorkerFunc<J, R>>(funcs.length, { name: "idle funcs" });
   for (const fn of funcs) idle.trySend(fn);
 
-  async function process(job: Job, token?: string): Promise<Json> {
+  async function perform(job: Job, token?: string): Promise<Json> {
     if (serving.err()) {
       await job.moveToWait(token); // it was being fetched when the context ended
       throw new WaitingError();
@@ -59,18 +60,21 @@ export async function serve<J, R>(
     const { json, bytes } = await attempt(() => fn!(input, uncancelled)).finally(() =>
       idle.trySend(fn!),
     );
+    gatherWrites(await worker.getBackend().client);
     if (bytes <= LARGEST_RETURNED) return json;
     await job.log(JSON.stringify(json));
     return LOGGED;
   }
 
-  const worker = new Worker(queue, process, {
+  const worker = new Worker(queue, perform, {
     connection: endpoint.connection,
     autorun: false,
     concurrency: idle.cap,
     lockDuration: lease,
     stalledInterval: Math.ceil(lease / 4),
     maxStalledCount: MOST_RERUNS,
+    // Seconds between looks at an idle queue. A frozen worker can swallow the call to wake up.
+    drainDelay: Math.min(lease / 1000, 5),
     runRetryDelay: 1000,
   });
   const [serving, stop] = withCancel(ctx);
@@ -122,4 +126,12 @@ async function sweep(worker: Worker, endpoint: Endpoint, ms: number, signal: Abo
     await endpoint.checkOpen(worker);
     await delay(ms, undefined, { signal });
   }
+}
+
+/** Lets the outcomes that are ready together share one system call. Only ioredis shows its socket. */
+function gatherWrites(client: object): void {
+  const { stream } = client as { stream?: unknown };
+  if (!(stream instanceof Writable) || stream.writableCorked > 0) return;
+  stream.cork();
+  process.nextTick(() => stream.uncork());
 }

@@ -10,6 +10,8 @@ export class Ticket {
   sent = false;
   /** Whether the last check found no trace of it in Redis. */
   missed = false;
+  /** Whether BullMQ has said that the job is completed. */
+  completed = false;
   private finish!: (outcome: Outcome) => void;
 
   constructor(
