@@ -59,6 +59,8 @@ export class Endpoint {
             autoResendUnfulfilledCommands: true,
             enableAutoPipelining: false,
             commandTimeout: undefined,
+            // ioredis holds the process for this long if it is disconnected when already closed.
+            disconnectTimeout: 100,
           };
   }
 

@@ -28,8 +28,8 @@ export async function startRig(project, ...settings) {
   onTestFinished(() => (admin.disconnect(), redis.remove()));
 
   /** Starts Node in the project. `lines` fills with the JSON lines that it prints. */
-  function node(args, command = process.execPath) {
-    const child = spawn(command, args, { cwd: project });
+  function node(args, { command = process.execPath, env } = {}) {
+    const child = spawn(command, args, { cwd: project, env: { ...process.env, ...env } });
     Object.assign(child, { lines: [], errors: "", ended: once(child, "close") });
     createInterface(child.stdout).on("line", (line) => child.lines.push(JSON.parse(line)));
     child.stderr.on("data", (text) => (child.errors += text));
@@ -46,7 +46,7 @@ export async function startRig(project, ...settings) {
     admin,
     node,
     worker: (options, command) =>
-      node(["queue-worker.js", JSON.stringify({ queue: "q", connection, ...options })], command),
+      node(["queue-worker.js", JSON.stringify({ queue: "q", connection, ...options })], { command }),
     pool(options) {
       const pool = new (require("gochan/bullmq").QueuePool)("q", { connection, ...options });
       onTestFinished(() => pool.close({ signal: AbortSignal.abort() }).catch(() => {}));

@@ -1,0 +1,107 @@
+// Whole programs that use gochan/bullmq: the docs', the example, and users' with other tools.
+import { spawnSync } from "node:child_process";
+import { writeFileSync } from "node:fs";
+import { join, resolve } from "node:path";
+import { transformSync } from "esbuild";
+import { beforeAll, expect, inject, test } from "vitest";
+import { freePort } from "../../examples/cluster/redis.js";
+import { codeBlocks } from "../../scripts/docs/markdown.js";
+import { run } from "./install.js";
+import { projectWith, startRig } from "./queue-rig.js";
+
+let project;
+beforeAll(() => {
+  project = projectWith("queue-programs", "bullmq@6", "ioredis@6", "redis@5", "@types/node@20");
+});
+const write = (name, text) => (writeFileSync(join(project, name), text), name);
+const node = (dir, args, env) => run(dir, process.execPath, args, env);
+const urlOf = ({ host, port, password }) => `redis://:${password}@${host}:${port}`;
+
+const blocks = codeBlocks("ts").filter(({ info }) => info === "runner=redis");
+const [callers, workers] = [true, false].map((prints) => blocks.filter((b) => !!b.prints === prints));
+
+test.each(workers)("the worker at $place serves the docs' caller", async (block) => {
+  const rig = await startRig(project);
+  const env = { REDIS_URL: urlOf(rig.connection) };
+  const compiled = (name, { code }) => write(name, transformSync(code, { loader: "ts" }).code);
+  write("square.js", codeBlocks("js").find(({ info }) => info === "file=square.js").code);
+
+  const worker = rig.node([compiled("worker.js", block)], { env });
+  expect(callers).not.toEqual([]);
+  for (const caller of callers) {
+    expect(node(project, [compiled("caller.js", caller)], env)).toBe(caller.prints);
+  }
+  worker.kill("SIGTERM");
+  expect([await worker.ended, worker.errors]).toEqual([[0, null], ""]);
+});
+
+test("the cluster example loses no digest, or says how to get Redis", () => {
+  const args = ["--import", "tsx", "examples/start.ts", "cluster"];
+  expect(node(".", args)).toMatch(/killed one .* 200 digests\n400 digests .* 0 differ/);
+  const { status, stderr } = spawnSync(process.execPath, args, { env: { PATH: project } });
+  expect([status, `${stderr}`]).toEqual([1, expect.stringContaining("apt install redis-server")]);
+});
+
+test("the entry exports just the public API, with types", () => {
+  expect(node(project, ["-p", 'Object.keys(require("gochan/bullmq")).sort().join()'])).toBe("QueuePool,serve\n");
+  const typed = `
+    import { QueuePool } from "gochan/bullmq";
+    export const result: Promise<string> = new QueuePool<number, string>("q", { connection: { port: 1 } }).run(1);
+    // @ts-expect-error a connection is not a string
+    new QueuePool("q", { connection: "redis" });`;
+  const flags = "--strict --noEmit --skipLibCheck --module nodenext".split(" ");
+  node(project, [resolve("node_modules/typescript/bin/tsc"), ...flags, write("use.mts", typed)]);
+});
+
+test("a missing peer is named", async () => {
+  expect(() => node(inject("project"), ["-e", 'import("gochan/bullmq")'])).toThrow(/Cannot find package 'bullmq'/);
+
+  const options = JSON.stringify({ connection: { host: "127.0.0.1", port: await freePort() } });
+  const code = `
+    const { QueuePool, serve } = require("gochan/bullmq");
+    const print = (error) => console.log(error.message);
+    new QueuePool("q", ${options}).run(1).catch(print);
+    serve(require("gochan").background(), "q", [() => {}], ${options}).catch(print);`;
+  expect(node(projectWith("queue-no-client", "bullmq@6"), ["-e", code])).toMatch(
+    /^(.*npm install ioredis.*\n){2}$/,
+  );
+});
+
+test("the connection may be a node-redis client", async () => {
+  const rig = await startRig(project);
+  const code = `
+    import { background, withCancel } from "gochan";
+    import { QueuePool, serve } from "gochan/bullmq";
+    import { createClient } from "redis";
+    const connection = await createClient({ url: process.env.REDIS_URL }).connect();
+    const [ctx, stop] = withCancel(background());
+    const served = serve(ctx, "q", [(n) => "x".repeat(n)], { connection });
+    const pool = new QueuePool("q", { connection });
+    console.log(await pool.run(2), (await pool.run(9000)).length);
+    stop();
+    await Promise.all([served, pool.close()]);
+    await connection.close();`;
+  expect(node(project, [write("node-redis.js", code)], { REDIS_URL: urlOf(rig.connection) })).toBe("xx 9000\n");
+  expect(await rig.leftovers()).toEqual([]);
+});
+
+test("a pool works under Jest", async () => {
+  const rig = await startRig(project);
+  rig.worker();
+  write(
+    "pool.test.js",
+    `import { QueuePool } from "gochan/bullmq";
+     test("values", async () => {
+       const pool = new QueuePool("q", { connection: { url: process.env.REDIS_URL } });
+       const value = { at: new Date(0), bytes: [Buffer.from("hi"), Uint8Array.of(1)], map: new Map([[1, {}]]) };
+       expect(await pool.run({ value })).toStrictEqual(value);
+       await expect(pool.run({ fail: "no" })).rejects.toThrow(RangeError);
+       await pool.close();
+     }, 60_000);`,
+  );
+  const jest = join(import.meta.dirname, "node_modules/jest/bin/jest.js");
+  const config = JSON.stringify({ rootDir: project, transform: {} });
+  const args = ["--experimental-vm-modules", jest, "--json", "--config", config];
+  const output = node(project, args, { REDIS_URL: urlOf(rig.connection) });
+  expect(JSON.parse(output)).toMatchObject({ numPassedTests: 1, success: true });
+});
