@@ -10,9 +10,10 @@ import { setTimeout as delay } from "node:timers/promises";
 import { Queue, QueueEvents } from "bullmq";
 import { nextTurn } from "../runtime/event-loop.js";
 import { Ring } from "../runtime/ring.js";
-import { type Endpoint, farewell } from "./endpoint.js";
+import type { Endpoint } from "./endpoint.js";
+import { farewell } from "./farewell.js";
 import { JOB_NAME, type Outcome, readOutcome } from "./format.js";
-import { removeCompleted } from "./remove-completed.js";
+import { removeJobs } from "./remove.js";
 import type { Ticket } from "./ticket.js";
 
 const SWEEP_MS = 1000;
@@ -23,6 +24,8 @@ const BATCH = 64;
 const BATCH_BYTES = 2 ** 20;
 /** BullMQ's own limit on a queue's events. */
 const EVENTS_KEPT = 10_000;
+/** The refusals that Redis means only for now. */
+const PASSING = /^(NOSCRIPT|LOADING|BUSY|TRYAGAIN) /;
 /** The answers of BullMQ's `isFinished`. */
 const [MISSING, COMPLETED, FAILED] = [-1, 1, 2];
 
@@ -30,8 +33,7 @@ export class Caller {
   /** Those that Redis may hold. A settled one stays until its job has been removed. */
   private readonly tickets = new Map<string, Ticket>();
   private readonly outbox = new Ring<Ticket>();
-  /** The ids of completed jobs that are about to be removed. */
-  private readonly collected: string[] = [];
+  private readonly toRemove: Ticket[] = [];
   private readonly underWay = new Set<Promise<void>>();
   private readonly stop = new AbortController();
   private queue!: Queue;
@@ -59,29 +61,21 @@ export class Caller {
 
   /** Removes a settled ticket's job. BullMQ refuses while a worker holds it; we try again later. */
   remove(ticket: Ticket): void {
-    if (!ticket.sent || this.ended) return;
-    if (ticket.completed) {
-      if (this.collected.push(ticket.id) === 1) this.track(() => this.removeCollected());
-      return;
-    }
+    if (!ticket.sent || this.ended || this.toRemove.push(ticket) > 1) return;
     this.track(async () => {
-      if ((await this.queue.remove(ticket.id)) === 1) this.tickets.delete(ticket.id);
+      await new Promise<void>(nextTurn);
+      await removeJobs(this.queue, this.toRemove.splice(0), (id) => this.tickets.delete(id));
     });
   }
 
+  /** Waits for the removals for as long as they make headway, and disconnects. */
   async close(): Promise<void> {
     const flush = async () => {
       while (this.underWay.size > 0) await Promise.all(this.underWay);
     };
-    await farewell(flush());
+    let left = this.tickets.size;
+    await farewell(flush(), () => left > (left = this.tickets.size));
     await this.disconnect(undefined);
-  }
-
-  private async removeCollected(): Promise<void> {
-    await new Promise<void>(nextTurn);
-    const ids = this.collected.splice(0);
-    await removeCompleted(this.queue, ids);
-    for (const id of ids) this.tickets.delete(id);
   }
 
   private async connect(): Promise<void> {
@@ -89,6 +83,7 @@ export class Caller {
     const { queue: name, connection } = endpoint;
     this.queue = new Queue(name, { connection });
     await endpoint.ready(this.queue, this.stop.signal);
+    endpoint.watch(this.queue, this.stop.signal).catch((error) => this.disconnect(error));
 
     // Reading from an event of our own misses none that comes while the reader is starting.
     const lastEventId = await this.queue
@@ -142,9 +137,10 @@ export class Caller {
       data: job!.json,
       opts: { jobId: id },
     }));
-    await this.queue.addBulk(jobs).catch((cause: Error) => {
-      // A connection that drops amid the replies leaves it unknown which were added. A sweep finds out.
-      if (cause.name === "AbortError") return;
+    await this.queue.addBulk(jobs).catch(async (cause: Error) => {
+      // These leave it unknown which jobs were added. A sweep finds out.
+      const { status } = await this.queue.getBackend().client;
+      if (status !== "ready" || cause.name === "AbortError" || PASSING.test(cause.message)) return;
       const thrown = this.endpoint.error("did not take the job", cause);
       for (const ticket of batch) ticket.settle({ thrown });
     });
@@ -182,8 +178,6 @@ export class Caller {
       const old = [...this.tickets.keys()];
       const pause = Math.max(SWEEP_MS, old.length * SWEEP_MS_PER_JOB);
       await delay(pause, undefined, { signal: this.stop.signal });
-      await this.endpoint.checkOpen(this.queue);
-
       for (let i = 0; i < old.length; i += BATCH) {
         const checks = old.slice(i, i + BATCH).map((id) => this.check(id));
         await Promise.all(checks).catch((error) => this.warn(error));

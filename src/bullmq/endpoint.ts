@@ -1,13 +1,11 @@
 import { unescape } from "node:querystring";
+import { setTimeout as delay } from "node:timers/promises";
 import type { ConnectionOptions, RedisOptions } from "bullmq";
-import { onAbort } from "../runtime/abort.js";
+import { onAbort, throwIfAborted } from "../runtime/abort.js";
 import { wrong } from "../runtime/arguments.js";
-import { hostClock } from "../runtime/clock.js";
 import { toError } from "../split/to-error.js";
 
 const CONNECT_MS = 5000;
-/** How long a shutdown waits for a Redis that does not answer. */
-const FAREWELL_MS = 2000;
 /** An outage raises an error at every attempt to reconnect. */
 const WARN_EVERY_MS = 30_000;
 
@@ -39,8 +37,11 @@ export class Endpoint {
 
     const isClient = typeof connection.duplicate === "function";
     this.#settings = isClient ? ((connection.options ?? {}) as RedisOptions) : { ...connection };
-    if (typeof (this.#settings.url ?? "") !== "string") {
-      throw new TypeError("options.connection.url must be a string");
+    if (!isUrl(this.#settings.url ?? "")) {
+      throw new TypeError(
+        "options.connection.url must be a string such as redis://user:password@host:port, " +
+          "with any / ? or # in the password percent-encoded",
+      );
     }
     if (this.#settings.keyPrefix) {
       throw new TypeError("options.connection must have no keyPrefix, which BullMQ cannot use");
@@ -74,25 +75,28 @@ export class Endpoint {
    */
   ready(client: Client, signal: AbortSignal): Promise<void> {
     const ms = (this.#settings.connectTimeout as number | undefined) ?? CONNECT_MS;
-    const undo: (() => void)[] = [];
+    let unwatch: (() => void) | undefined;
+    let timer: NodeJS.Timeout | undefined;
     let connected = false;
     return new Promise<void>((resolve, reject) => {
       const fail = (cause: unknown) => reject(this.error("cannot connect", cause));
       client.on("error", (error) => (connected ? this.warn(error) : fail(error)));
       client.waitUntilReady().then(() => resolve(void (connected = true)), fail);
-      signal.throwIfAborted();
-      undo.push(onAbort(signal, () => reject(signal.reason)));
+      throwIfAborted(signal);
+      unwatch = onAbort(signal, reject);
       // ioredis's own default is 10 s, and covers only the TCP handshake.
-      if (ms > 0) undo.push(hostClock.alarm(ms, () => fail(`no answer in ${ms} ms`)));
-    }).finally(() => undo.forEach((step) => step()));
+      if (ms > 0) timer = setTimeout(fail, ms, `no answer in ${ms} ms`);
+    }).finally(() => {
+      clearTimeout(timer);
+      unwatch?.();
+    });
   }
 
-  /** Throws if `client` will not reconnect: its `retryStrategy` gave up, or its owner closed it. */
-  async checkOpen(client: Client): Promise<void> {
-    const { status } = await client.getBackend().client;
-    if (status === "end") {
-      throw this.error("lost its connection", "the client has stopped retrying");
-    }
+  /** Rejects once `client` will not reconnect: its `retryStrategy` gave up, or its owner closed it. */
+  async watch(client: Client, signal: AbortSignal): Promise<never> {
+    const redis = await client.getBackend().client;
+    while (redis.status !== "end") await delay(1000, undefined, { signal });
+    throw this.error("lost its connection", "the client has stopped retrying");
   }
 
   /** The Redis client's error is not kept as the cause, because its fields can hold the password. */
@@ -115,13 +119,10 @@ export class Endpoint {
   }
 }
 
-/** Waits for the last commands of a shutdown, but not for a Redis that is down. Never rejects. */
-export function farewell(commands: Promise<unknown>): Promise<void> {
-  return new Promise((resolve) => {
-    const cancel = hostClock.alarm(FAREWELL_MS, resolve);
-    const done = () => resolve(cancel());
-    commands.then(done, done);
-  });
+/** A password that is not encoded would be taken for the host, and shown. */
+function isUrl(url: unknown): boolean {
+  if (typeof url !== "string") return false;
+  return !url.includes("://") || (URL.canParse(url) && !/:\/\/.*[/?#].*@/s.test(url));
 }
 
 function describe({ url, path, host, port, password }: RedisOptions) {

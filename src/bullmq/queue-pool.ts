@@ -1,6 +1,6 @@
 import { randomBytes } from "node:crypto";
 import type { ConnectionOptions } from "bullmq";
-import { onAbort } from "../runtime/abort.js";
+import { isAborted, onAbort, reasonOf, throwIfAborted } from "../runtime/abort.js";
 import { checkCount, liveSignal, type WaitOptions } from "../runtime/arguments.js";
 import { fromFunction, type WorkerFuncs } from "../split/index.js";
 import { Caller } from "./caller.js";
@@ -69,17 +69,18 @@ export class QueuePool<J = unknown, R = unknown> {
    * every unfinished job, and `close` then disconnects and rejects with the signal's reason.
    */
   async close(options?: WaitOptions): Promise<void> {
-    const signal = options?.signal?.aborted ? options.signal : liveSignal(options);
+    // Unlike other waits, it does its work even if the signal has already aborted.
+    const signal =
+      options?.signal && isAborted(options.signal) ? options.signal : liveSignal(options);
     this.closing ??= new Promise<void>((resolve) => {
       this.onIdle = resolve;
       if (this.unsettled.size === 0) resolve();
     }).then(() => this.caller?.close());
 
-    const abort = () => this.unsettled.forEach((it) => it.settle({ thrown: signal!.reason }));
-    if (signal?.aborted) abort();
-    const unwatch = signal && onAbort(signal, abort);
-    await this.closing.finally(unwatch);
-    signal?.throwIfAborted();
+    const abort = (thrown: unknown) => this.unsettled.forEach((it) => it.settle({ thrown }));
+    if (signal && isAborted(signal)) abort(reasonOf(signal));
+    await this.closing.finally(signal && !isAborted(signal) ? onAbort(signal, abort) : undefined);
+    if (signal) throwIfAborted(signal);
   }
 
   [Symbol.asyncDispose](): Promise<void> {

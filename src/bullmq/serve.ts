@@ -5,7 +5,8 @@ import { Chan } from "../chan/index.js";
 import { wrongNumber } from "../runtime/arguments.js";
 import { checkFuncs, type WorkerFunc, type WorkerFuncs } from "../split/split-for/worker-funcs.js";
 import { type Context, withCancel, withoutCancel } from "../sync/index.js";
-import { Endpoint, farewell } from "./endpoint.js";
+import { Endpoint } from "./endpoint.js";
+import { farewell } from "./farewell.js";
 import { LOGGED, readJob, type Stored, writeResult, writeThrown } from "./format.js";
 import type { Json } from "./tags.js";
 
@@ -82,6 +83,7 @@ export async function serve<J, R>(
   try {
     await endpoint.ready(worker, serving.signal);
     running = worker.run().catch(stop);
+    endpoint.watch(worker, serving.signal).catch(stop);
     sweep(worker, endpoint, Math.min(lease, KEEP_MS), serving.signal).catch(stop);
     await serving.done.recv();
   } catch (error) {
@@ -92,12 +94,12 @@ export async function serve<J, R>(
   // These are the steps of `worker.close()`, which itself never returns while Redis is down.
   if (running) {
     await worker.pause(true);
-    worker
-      .getBackend()
-      .disconnectBlocking(false)
-      .catch(() => {});
+    const backend = worker.getBackend();
+    backend.disconnectBlocking(false).catch(() => {});
     for (let i = 0; i < idle.cap; i++) await idle.recv();
-    await farewell(running);
+    // An outcome that has not reached Redis within the lease is no longer wanted.
+    const [redis, end] = [await backend.client, performance.now() + lease];
+    await farewell(running, () => redis.status === "ready" && performance.now() < end);
   }
   await worker.close(true);
   if (failure) throw failure.cause;
@@ -123,7 +125,6 @@ async function sweep(worker: Worker, endpoint: Endpoint, ms: number, signal: Abo
     await Promise.all([clean("completed"), clean("failed")]).catch((error) => {
       if (!signal.aborted) endpoint.warn(error);
     });
-    await endpoint.checkOpen(worker);
     await delay(ms, undefined, { signal });
   }
 }

@@ -21,7 +21,7 @@ export class Ticket {
     onSettled: (ticket: Ticket) => void,
   ) {
     this.job = job;
-    const unwatch = signal && onAbort(signal, () => this.settle({ thrown: signal.reason }));
+    const unwatch = signal && onAbort(signal, (thrown) => this.settle({ thrown }));
     this.promise = new Promise((resolve, reject) => {
       this.finish = (outcome) => {
         unwatch?.();

@@ -20,6 +20,7 @@ test.each([
     { connection: { ...connection, url: new URL("redis://:hunter2@host") } },
     "url must be a string",
   ],
+  ["q", { connection: { url: "redis://user:1/hunter2@host" } }, "percent-encoded"],
   ["q", { connection: { ...connection, keyPrefix: "app" } }, "no keyPrefix"],
 ])("queue %j with %j is refused, and no password is shown", async (queue, options, message) => {
   const make = async () => new QueuePool(queue, options);

@@ -1,5 +1,7 @@
 // The values in format-1.json, by name. That file is what a release stored: never regenerate it.
 
+import { Buffer } from "node:buffer";
+
 const stacked = (error) => Object.assign(error, { stack: `${error.name}: at a stored place` });
 
 export const samples = {

@@ -18,7 +18,9 @@ const node = (dir, args, env) => run(dir, process.execPath, args, env);
 const urlOf = ({ host, port, password }) => `redis://:${password}@${host}:${port}`;
 
 const blocks = codeBlocks("ts").filter(({ info }) => info === "runner=redis");
-const [callers, workers] = [true, false].map((prints) => blocks.filter((b) => !!b.prints === prints));
+const [callers, workers] = [true, false].map((prints) =>
+  blocks.filter((b) => !!b.prints === prints),
+);
 
 test.each(workers)("the worker at $place serves the docs' caller", async (block) => {
   const rig = await startRig(project);
@@ -43,7 +45,9 @@ test("the cluster example loses no digest, or says how to get Redis", () => {
 });
 
 test("the entry exports just the public API, with types", () => {
-  expect(node(project, ["-p", 'Object.keys(require("gochan/bullmq")).sort().join()'])).toBe("QueuePool,serve\n");
+  expect(node(project, ["-p", 'Object.keys(require("gochan/bullmq")).sort().join()'])).toBe(
+    "QueuePool,serve\n",
+  );
   const typed = `
     import { QueuePool } from "gochan/bullmq";
     export const result: Promise<string> = new QueuePool<number, string>("q", { connection: { port: 1 } }).run(1);
@@ -54,7 +58,9 @@ test("the entry exports just the public API, with types", () => {
 });
 
 test("a missing peer is named", async () => {
-  expect(() => node(inject("project"), ["-e", 'import("gochan/bullmq")'])).toThrow(/Cannot find package 'bullmq'/);
+  expect(() => node(inject("project"), ["-e", 'import("gochan/bullmq")'])).toThrow(
+    /Cannot find package 'bullmq'/,
+  );
 
   const options = JSON.stringify({ connection: { host: "127.0.0.1", port: await freePort() } });
   const code = `
@@ -81,7 +87,9 @@ test("the connection may be a node-redis client", async () => {
     stop();
     await Promise.all([served, pool.close()]);
     await connection.close();`;
-  expect(node(project, [write("node-redis.js", code)], { REDIS_URL: urlOf(rig.connection) })).toBe("xx 9000\n");
+  expect(node(project, [write("node-redis.js", code)], { REDIS_URL: urlOf(rig.connection) })).toBe(
+    "xx 9000\n",
+  );
   expect(await rig.leftovers()).toEqual([]);
 });
 

@@ -1,4 +1,5 @@
 // What a queue test runs on: a Redis, worker processes and pools of its own, all gone when it ends.
+/* global AbortSignal */
 import { spawn } from "node:child_process";
 import { once } from "node:events";
 import { copyFileSync, readdirSync } from "node:fs";
@@ -46,7 +47,9 @@ export async function startRig(project, ...settings) {
     admin,
     node,
     worker: (options, command) =>
-      node(["queue-worker.js", JSON.stringify({ queue: "q", connection, ...options })], { command }),
+      node(["queue-worker.js", JSON.stringify({ queue: "q", connection, ...options })], {
+        command,
+      }),
     pool(options) {
       const pool = new (require("gochan/bullmq").QueuePool)("q", { connection, ...options });
       onTestFinished(() => pool.close({ signal: AbortSignal.abort() }).catch(() => {}));

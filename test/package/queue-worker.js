@@ -14,8 +14,9 @@ async function perform({ id, value, hold, ms, fail, die, unsendable }, ctx) {
   if (hold) await released;
   if (ms) await sleep(ms);
   if (die) process.kill(process.pid, "SIGKILL");
-  if (fail)
+  if (fail) {
     throw Object.assign(new RangeError(fail, { cause: new Error("why") }), { code: "E_JOB" });
+  }
   ctx.signal.throwIfAborted();
   return unsendable ? { perform } : (value ?? id);
 }

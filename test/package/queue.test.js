@@ -1,3 +1,4 @@
+/* global AbortController, Buffer, setImmediate */
 import { deepStrictEqual } from "node:assert";
 import { readFileSync } from "node:fs";
 import { join } from "node:path";
@@ -138,8 +139,9 @@ describe.each(Object.keys(versions))("with the %s peers", (which) => {
         const controller = new AbortController();
         const outcome = caught(pool.run({ id }, controller));
         if (id % 3 === 1) await new Promise(setImmediate);
-        if (id % 3 === 2)
+        if (id % 3 === 2) {
           await until(() => rig.admin.lindex("bull:q:wait", 0)).toMatch(RegExp(`\\.${id + 2}$`));
+        }
         controller.abort(id);
         expect(await outcome).toBe(id);
       }
@@ -254,19 +256,32 @@ describe.each(Object.keys(versions))("with the %s peers", (which) => {
       await until(rig.leftovers).toEqual([]);
     });
 
-    test("when it outlasts several leases, on a live worker", async () => {
+    test("when it outlasts several leases, on a worker that is stopping", async () => {
       const rig = await start();
       const worker = rig.worker({ lease: 1000 });
-      expect(await rig.pool().run({ id: 1, ms: 3000 })).toBe(1);
-      expect(worker.lines).toEqual([1]);
+      const outcome = rig.pool().run({ id: 1, ms: 3500 });
+      await until(() => worker.lines).toEqual([1]);
+      worker.kill("SIGTERM");
+      const other = rig.worker({ lease: 1000 });
+      expect([await outcome, other.lines]).toEqual([1, []]);
+    });
+
+    test("when Redis forgets its scripts, as a new primary does", async () => {
+      const rig = await start();
+      const [worker, pool] = [rig.worker(), rig.pool()];
+      await pool.run({ id: -1 });
+      await rig.admin.script("FLUSH");
+      await expectAll(rig, pool, 100);
+      await until(() => sorted(worker.lines)).toEqual([-1, ...range(100)]);
     });
 
     test("when it kills every worker that takes it", async () => {
       const rig = await start();
       const outcome = caught(rig.pool().run({ die: true }));
       let deaths = 0;
-      while (Array.isArray(await Promise.race([outcome, rig.worker({ lease: 200 }).ended])))
+      while (Array.isArray(await Promise.race([outcome, rig.worker({ lease: 200 }).ended]))) {
         deaths++;
+      }
       expect((await outcome).message).toMatch(/could not run the job: .*worker died/);
       expect(deaths).toBeLessThanOrEqual(11);
       expect(deaths).toBeGreaterThan(5); // on a busy machine, a lease this short can also lapse
@@ -362,7 +377,8 @@ describe.each(Object.keys(versions))("with the %s peers", (which) => {
         const count = `${commands}`.match(/^\*\d/gm).length;
         socket.write(`-ERR no such thing as ${password}\r\n`.repeat(count));
       });
-    const web = (socket) => socket.once("data", () => socket.end("HTTP/1.1 400 Bad Request\r\n\r\n"));
+    const web = (socket) =>
+      socket.once("data", () => socket.end("HTTP/1.1 400 Bad Request\r\n\r\n"));
 
     test.each([
       [
@@ -418,7 +434,10 @@ describe.each(Object.keys(versions))("with the %s peers", (which) => {
 
     test("for a retryStrategy that gives up", async () => {
       const rig = await start();
-      const connection = { ...rig.connection, retryStrategy: () => null };
+      const connection = {
+        ...rig.connection,
+        retryStrategy: (attempt) => (attempt < 3 ? 10 : null),
+      };
       const pool = rig.pool({ connection });
       const served = caught(
         rig.serve(rig.background(), "q", [() => 1], { connection, lease: 500 }),
@@ -427,8 +446,9 @@ describe.each(Object.keys(versions))("with the %s peers", (which) => {
       const waiting = caught(new rig.QueuePool("unserved", { connection }).run(1));
       await until(() => rig.admin.llen("bull:unserved:wait")).toBe(1);
       await rig.redis.kill();
-      for (const error of [await served, await waiting])
+      for (const error of [await served, await waiting]) {
         expect(error.message).toMatch(/stopped retrying/);
+      }
     });
   });
 });
