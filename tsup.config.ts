@@ -11,6 +11,7 @@ const entries = {
   testing: "src/testing/index.ts",
   "fast-check": "src/testing/fast-check/index.ts",
   threads: "src/threads/index.ts",
+  bullmq: "src/bullmq/index.ts",
 };
 
 /** Converts file by file, so that these entries share their chunks too. */
