@@ -21,10 +21,10 @@ import type { Received, receives, RecvChan, SendChan, sends } from "./directions
 import { PanicError } from "../runtime/panic.js";
 import { Range } from "./range.js";
 import { Ring } from "../runtime/ring.js";
-import { scheduler } from "../runtime/scheduler.js";
+import { composite, scheduler } from "../runtime/scheduler.js";
 import { sendAll } from "./send-all.js";
 import { type Shape, WaitQueue } from "../runtime/wait-queue.js";
-import { failed, mayGoOn, park, ready, readyFirst, type Wait } from "../runtime/wait.js";
+import { failed, mayGoOn, park, ready, readyLater, type Wait } from "../runtime/wait.js";
 
 /**
  * After a hand-off the receiver resumes first, finds nothing and blocks again, for every value of a
@@ -50,7 +50,8 @@ export class Chan<in out T = void> implements SendChan<T>, RecvChan<T> {
   sendq: WaitQueue = new WaitQueue(this);
   /** @internal */
   recvq: WaitQueue = new WaitQueue(this);
-  private readonly buffer = new Ring<T>();
+  /** @internal */
+  readonly buffer = new Ring<T>();
   private closed = false;
   private handOffs = 0;
 
@@ -62,12 +63,14 @@ export class Chan<in out T = void> implements SendChan<T>, RecvChan<T> {
   }
 
   get len(): number {
+    scheduler?.touch(this, "read");
     return this.buffer.size;
   }
 
-  // The methods are documented in directions.ts. `scheduler?.record` only feeds a trace.
+  // The methods are documented in directions.ts. The `scheduler?.` lines only inform a test.
 
   trySend(value: T): boolean {
+    scheduler?.touch(this, "write");
     if (this.closed) throw this.panic("send on closed channel");
     const receiver = this.recvq.first;
     if (receiver === undefined && this.buffer.size >= this.cap) return false;
@@ -84,6 +87,7 @@ export class Chan<in out T = void> implements SendChan<T>, RecvChan<T> {
   }
 
   tryRecv(): Received<T> | undefined {
+    scheduler?.touch(this, "read");
     if (this.holdsValue()) return [this.take(), true];
     if (!this.closed) return undefined;
     scheduler?.record("recv closed", this);
@@ -93,9 +97,10 @@ export class Chan<in out T = void> implements SendChan<T>, RecvChan<T> {
   send(value: T, options?: WaitOptions): Promise<void> {
     try {
       const signal = liveSignal(options);
+      scheduler?.touch(this, "send");
       // A fast path; see LEAD_EVERY. The last line alone is the whole of send.
-      if (this.recvq.first !== undefined && ++this.handOffs % LEAD_EVERY === 0) {
-        const sent = readyFirst();
+      if (this.recvq.first !== undefined && ++this.handOffs % LEAD_EVERY === 0 && !scheduler) {
+        const sent = readyLater();
         this.trySend(value);
         return sent;
       }
@@ -113,6 +118,7 @@ export class Chan<in out T = void> implements SendChan<T>, RecvChan<T> {
         const value = this.take();
         return Promise.resolve([value, true]);
       }
+      scheduler?.touch(this, "recv");
       const received = this.tryRecv();
       return received ? ready(received) : park("recv", this.recvq, signal, undefined, asReceived);
     } catch (error) {
@@ -121,7 +127,7 @@ export class Chan<in out T = void> implements SendChan<T>, RecvChan<T> {
   }
 
   sendAll(values: Iterable<T> | AsyncIterable<T>, options?: WaitOptions): Promise<void> {
-    return sendAll(this, values, options);
+    return composite(sendAll(this, values, options));
   }
 
   recvMany(max: number, options?: WaitOptions): Promise<T[]> {
@@ -157,11 +163,13 @@ export class Chan<in out T = void> implements SendChan<T>, RecvChan<T> {
 
   /** @internal Whether a send would finish at once. Panicking counts, as in Go. */
   canSend(): boolean {
+    scheduler?.touch(this, "write");
     return this.closed || this.recvq.first !== undefined || this.buffer.size < this.cap;
   }
 
   /** @internal Whether a receive would finish at once. */
   canRecv(): boolean {
+    scheduler?.touch(this, "read");
     return this.closed || this.holdsValue();
   }
 

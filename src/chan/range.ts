@@ -1,3 +1,4 @@
+import { inner, scheduler } from "../runtime/scheduler.js";
 import type { Shape } from "../runtime/wait-queue.js";
 import { ready, Wait } from "../runtime/wait.js";
 import type { Chan } from "./chan.js";
@@ -19,6 +20,7 @@ export class Range<T> implements AsyncIterableIterator<T> {
   constructor(private readonly chan: Chan<T>) {}
 
   next(): Promise<IteratorResult<T>> {
+    scheduler?.touch(this.chan, "recv");
     const received = this.left ? ([undefined, false] as const) : this.chan.tryRecv();
     if (received) return ready({ value: received[0], done: !received[1] } as IteratorResult<T>);
 
@@ -29,12 +31,13 @@ export class Range<T> implements AsyncIterableIterator<T> {
 
   /** A stream that is destroyed calls this while its `next` is blocked, and must take no value. */
   return(): Promise<IteratorResult<T>> {
+    scheduler?.touch(this.chan, "write");
     this.left = true;
     for (let waiter = this.chan.recvq.first, next; waiter && this.blocked > 0; waiter = next) {
       next = waiter.next;
       if (waiter.key === this) waiter.wake(undefined, false);
     }
-    return Promise.resolve({ value: undefined, done: true });
+    return inner(Promise.resolve({ value: undefined, done: true }));
   }
 
   [Symbol.asyncIterator](): this {

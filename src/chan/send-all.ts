@@ -1,5 +1,6 @@
 import { isAborted, onAbort } from "../runtime/abort.js";
 import { liveSignal, type WaitOptions, wrong } from "../runtime/arguments.js";
+import { inner } from "../runtime/scheduler.js";
 import { openSource, type Source } from "../runtime/source.js";
 import { mayGoOn, ready } from "../runtime/wait.js";
 import type { Chan } from "./chan.js";
@@ -11,7 +12,7 @@ export async function sendAll<T>(
 ): Promise<void> {
   const signal = liveSignal(options);
   if (Symbol.asyncIterator in Object(values)) {
-    await relay(chan, openSource(values), signal);
+    await inner(relay(chan, openSource(values), signal));
   } else if (Symbol.iterator in Object(values)) {
     for (const value of values as Iterable<T>) {
       // The same as awaiting every send, but with no promise where it could only be resolved
@@ -29,17 +30,18 @@ export async function sendAll<T>(
 /** An abort must also end a wait for the source, which no `send` is there to notice. */
 function relay<T>(chan: Chan<T>, source: Source<T>, signal?: AbortSignal): Promise<void> {
   // As in a `for await` that throws, the first error is the one that counts.
-  const release = () => source.release().catch(() => {});
+  const release = () => inner(source.release()).catch(() => {});
 
   async function loop(): Promise<void> {
     try {
-      for (let step; !(step = await source.next()).done;) await chan.send(step.value, { signal });
+      for (let step; !(step = await inner(source.next())).done;)
+        await chan.send(step.value, { signal });
     } finally {
-      await release();
+      await inner(release());
     }
   }
   return new Promise((resolve, reject) => {
     const unwatch = signal && onAbort(signal, reject, release);
-    loop().finally(unwatch).then(resolve, reject);
+    inner(loop()).finally(unwatch).then(resolve, reject);
   });
 }

@@ -18,7 +18,7 @@ export type Start<T> = (run: Run, ctx: Context) => Outlet<T>;
 
 /** What the stages of one run share. */
 export class Run {
-  private readonly subject: Subject = { kind: "pipe", name: undefined };
+  private readonly subject: Subject = { kind: "pipe" };
   private failure: { error: unknown } | undefined = undefined;
   /** Whether the failure may have changed an output, as it does a batch that it cuts short. */
   private shows = false;

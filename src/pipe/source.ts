@@ -45,7 +45,7 @@ function ofChan<T>(chan: Chan<T>): Outlet<T> {
 }
 
 function ofSync<T>(source: Source<T>, fail: (error: unknown) => void): Outlet<T> {
-  const subject: Subject = { kind: "source", name: undefined };
+  const subject: Subject = { kind: "source" };
   return {
     chan: null,
     tryRecv(): Received<T> {

@@ -29,7 +29,7 @@ export class Stage<I, O> implements Outlet<O> {
     capacity = 0,
   ) {
     this.chan = new Chan(capacity, { name });
-    this.subject = { kind: `${name} stage`, name: undefined };
+    this.subject = { kind: `${name} stage` };
     this.awaitingEnd = new WaitQueue(this.subject);
     [this.intake, this.stopIntake] = withCancel(ctx);
     this.input = upstream(run, this.intake);

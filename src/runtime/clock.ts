@@ -10,6 +10,8 @@ export interface Clock {
   isBlind(): boolean;
   /** Calls `ring` after `ms`, never synchronously. Returns the function that cancels it. */
   alarm(ms: number, ring: () => void): () => void;
+  /** Hears of a timer that is due in `ms` and has set no alarm, since nobody waits for it yet. */
+  expect?(ms: number): void;
   /** Resolves once other goroutines have had a chance to run. */
   giveWay(): Promise<void>;
 }

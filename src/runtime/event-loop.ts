@@ -26,6 +26,12 @@ export function nextTurn(callback: () => void): void {
   }
 }
 
+/** Whether `nextTurn` has any real way left. */
+export function hasTurns(): boolean {
+  nextTurn(() => {});
+  return ways.length > 1;
+}
+
 const posted: (() => void)[] = [];
 let post: () => void;
 

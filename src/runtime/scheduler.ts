@@ -8,8 +8,20 @@ import type { Wait } from "./wait.js";
 /** Something that goroutines wait on, as a report names it. */
 export interface Subject {
   readonly kind: string;
-  readonly name: string | undefined;
+  readonly name?: string | undefined;
+  /** For a lock or semaphore: how many permits it has. */
+  readonly permits?: number;
 }
+
+/**
+ * How a goroutine uses a subject:
+ *
+ * - `new`: makes it.
+ * - `read`, `write`: looks at its state, or changes it.
+ * - `open`, `close`: looks only at whether it has ended, or ends it.
+ * - `send`, `recv`: begins a wait that would be just as content if its partner came later.
+ */
+export type Access = "new" | "read" | "write" | "open" | "close" | "send" | "recv";
 
 export interface Scheduler {
   readonly clock: Clock;
@@ -17,20 +29,37 @@ export interface Scheduler {
   start(fn: () => unknown, name: string): void;
   /** An operation could not finish, and now stands in its queues. */
   block(wait: Wait): void;
-  /** An operation has its outcome. The scheduler calls `wait.resume()` when it sees fit. */
+  /** An operation has its outcome. Its own `wait.scheduler` calls `wait.resume()` when it sees fit. */
   wake(wait: Wait): void;
   /** Picks one of `count` equally good select cases. */
   choose(count: number): number;
   /** Something happened: on behalf of the blocked operation `by`, or else the running goroutine. */
   record(action: string, subject?: Subject, value?: unknown, by?: Wait): void;
-  /** The running goroutine read or changed `subject` in a way that is no event in a trace. */
-  touch(subject: Subject, access: "read" | "write"): void;
+  /** A use that is no event in a trace. A new subject that is part of `whole` counts as that. */
+  touch(subject: Subject | AbortSignal, access: Access, whole?: Subject): void;
+  /** The library is about to await `promise`, or to hand it to its caller. */
+  claim(promise: unknown, role: "inner" | "result"): void;
 }
 
 export let scheduler: Scheduler | undefined;
 
 export function install(next: Scheduler | undefined): void {
   scheduler = next;
+}
+
+/**
+ * A simulation may switch goroutines at every `await` of a promise. The library's own are written
+ * `await inner(x)`, which exempts them. The wait of an operation needs no such mark.
+ */
+export function inner<T>(awaited: T): T {
+  scheduler?.claim(awaited, "inner");
+  return awaited;
+}
+
+/** Marks the promise of an operation that is built from other waits, and has their switch points. */
+export function composite<P>(promise: P): P {
+  scheduler?.claim(promise, "result");
+  return promise;
 }
 
 export function choose(count: number): number {

@@ -1,3 +1,5 @@
+import { inner } from "./scheduler.js";
+
 /** Values to be read in order, from something that can be let go of while a read is waiting. */
 export interface Source<T> {
   /** After a release it is done, and a read that the release breaks off is done too. */
@@ -29,7 +31,7 @@ export function openSource<T>(values: Iterable<T> | AsyncIterable<T>): Source<T>
   async function nextLater(): Promise<IteratorResult<T>> {
     reading = true;
     try {
-      const step = await iterator.next();
+      const step = await inner(iterator.next());
       if (step.done) open = false;
       return step;
     } catch (error) {
@@ -48,7 +50,7 @@ export function openSource<T>(values: Iterable<T> | AsyncIterable<T>): Source<T>
       open = false;
       const returned = Promise.resolve(iterator.return?.());
       if (reading) returned.catch(() => {});
-      else await returned;
+      else await inner(returned);
     },
   };
 }
@@ -74,7 +76,7 @@ function iteratorOf<T>(reader: ReadableStreamDefaultReader<T>): AsyncIterator<T>
     async next() {
       let step: IteratorResult<T> = DONE;
       try {
-        return (step = (await reader.read()) as IteratorResult<T>);
+        return (step = (await inner(reader.read())) as IteratorResult<T>);
       } finally {
         if (step.done) reader.releaseLock();
       }
@@ -82,7 +84,7 @@ function iteratorOf<T>(reader: ReadableStreamDefaultReader<T>): AsyncIterator<T>
     async return() {
       const cancelled = reader.cancel();
       reader.releaseLock();
-      await cancelled;
+      await inner(cancelled);
       return DONE;
     },
   };

@@ -1,4 +1,4 @@
-import type { Subject } from "./scheduler.js";
+import { scheduler, type Subject } from "./scheduler.js";
 import type { Wait } from "./wait.js";
 
 /** Builds what an operation resolves to. A select, a range and a plain receive each have one. */
@@ -32,7 +32,9 @@ export class WaitQueue {
   first: Waiter | undefined = undefined;
   last: Waiter | undefined = undefined;
 
-  constructor(readonly subject: Subject | undefined) {}
+  constructor(readonly subject: Subject | undefined) {
+    if (subject) scheduler?.touch(subject, "new");
+  }
 
   push(waiter: Waiter): void {
     waiter.prev = this.last;

@@ -49,7 +49,8 @@ export class Wait<R = unknown> {
   succeed(result: R): void {
     this.outcome = result;
     this.withdraw();
-    if (this.scheduler !== undefined) this.scheduler.wake(this);
+    const waker = scheduler ?? this.scheduler;
+    if (waker !== undefined) waker.wake(this);
     else resumeFairly(this);
   }
 
@@ -93,11 +94,6 @@ export function ready(result?: unknown): Promise<unknown> {
   const wait = new Wait("");
   wait.succeed(result);
   return wait.promise;
-}
-
-/** Like `ready()`, but its goroutine resumes ahead of any that the caller is about to wake. */
-export function readyFirst(): Promise<void> {
-  return scheduler ? ready() : readyLater();
 }
 
 /** Resolves when those already in the time slice's backlog have resumed. */

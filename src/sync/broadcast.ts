@@ -9,7 +9,7 @@ import {
   wrong,
 } from "../runtime/arguments.js";
 import { PanicError } from "../runtime/panic.js";
-import { scheduler, type Subject } from "../runtime/scheduler.js";
+import { composite, inner, scheduler, type Subject } from "../runtime/scheduler.js";
 import { failed, ready } from "../runtime/wait.js";
 import { type Cancel, type Context, withCancel } from "./context/context.js";
 
@@ -28,7 +28,7 @@ interface Subscription {
 
 /** Sends each value to every subscriber. All of them see the values in one order. */
 export class Broadcast<T> {
-  private readonly subject: Subject = { kind: "Broadcast", name: undefined };
+  private readonly subject: Subject = { kind: "Broadcast" };
   private readonly subscribers = new Map<Chan<T>, Subscription>();
   private closed = false;
 
@@ -75,7 +75,8 @@ export class Broadcast<T> {
         if (whenFull === "wait") blocked.push(chan.send(value, { signal }));
         else if (whenFull === "dropOldest" && chan.tryRecv()) chan.trySend(value);
       }
-      return blocked.length > 1 ? Promise.all(blocked).then(() => {}) : (blocked[0] ?? ready());
+      if (blocked.length <= 1) return blocked[0] ?? ready();
+      return composite(inner(Promise.all(blocked)).then(() => {}));
     } catch (error) {
       return failed(error);
     }

@@ -5,7 +5,7 @@ import {
   type WaitOptions,
   wrong,
 } from "../runtime/arguments.js";
-import { scheduler } from "../runtime/scheduler.js";
+import { composite, scheduler } from "../runtime/scheduler.js";
 import { WaitQueue } from "../runtime/wait-queue.js";
 import { failed, park } from "../runtime/wait.js";
 import type { Locker } from "./locker.js";
@@ -32,7 +32,7 @@ export class Cond {
     try {
       const signal = liveSignal(options);
       this.l.unlock();
-      return park("wait", this.waiters, signal).finally(() => this.l.lock());
+      return composite(park("wait", this.waiters, signal).finally(() => this.l.lock()));
     } catch (error) {
       return failed(error);
     }

@@ -1,17 +1,20 @@
 import { checkFunction, liveSignal, type WaitOptions, wrongNumber } from "../runtime/arguments.js";
 import { spawn } from "../runtime/go.js";
 import { PanicError } from "../runtime/panic.js";
+import { composite, inner, scheduler } from "../runtime/scheduler.js";
 import { ready } from "../runtime/wait.js";
 import { type Cancel, type Context, withCancel } from "./context/context.js";
 import { Permits } from "./permits.js";
 import { WaitGroup } from "./wait-group.js";
 
-const slotsOf = (limit: number) => new Permits(limit, { kind: "ErrGroup limit", name: undefined });
+const slotsOf = (limit: number) => new Permits(limit, "ErrGroup limit");
 
 /** Goroutines that work on one task, and whose first error is the task's error. */
 export class ErrGroup {
   /** Counts those waiting for a slot too, so that `wait` covers a `go` that nobody awaited. */
   private readonly members = new WaitGroup({ name: "ErrGroup" });
+  /** Stands for the two fields below. */
+  private readonly subject = { kind: "ErrGroup" };
   private slots = slotsOf(Infinity);
   private failure: { error: unknown } | undefined = undefined;
   private cancel: Cancel | undefined = undefined;
@@ -29,6 +32,8 @@ export class ErrGroup {
     if (!Number.isInteger(n) && n !== Infinity) {
       throw wrongNumber("the limit", "a whole number (negative for none) or Infinity", n);
     }
+    scheduler?.touch(this.subject, "write");
+    scheduler?.touch(this.slots.subject, "read");
     const { held } = this.slots;
     if (held > 0) {
       throw new PanicError(
@@ -42,7 +47,26 @@ export class ErrGroup {
    * Runs `fn` in the group. Resolves once it has a slot, whatever it then does, so awaiting this
    * gives backpressure. After an abort `fn` never runs.
    */
-  async go(fn: () => unknown, options?: WaitOptions): Promise<void> {
+  go(fn: () => unknown, options?: WaitOptions): Promise<void> {
+    return composite(this.admit(fn, options));
+  }
+
+  /** Runs `fn` in the group only if a slot is free. */
+  tryGo(fn: () => unknown): boolean {
+    checkFunction("fn", fn);
+    scheduler?.touch(this.subject, "read");
+    if (!this.slots.tryTake("acquire", 1)) return false;
+    this.members.add();
+    this.start(fn);
+    return true;
+  }
+
+  /** Waits until all have ended, then rejects with the first error. An abort stops none of them. */
+  wait(options?: WaitOptions): Promise<void> {
+    return composite(this.finish(options));
+  }
+
+  private async admit(fn: () => unknown, options: WaitOptions | undefined): Promise<void> {
     liveSignal(options);
     if (this.tryGo(fn)) return ready();
     if (this.slots.size === 0) throw new RangeError("the limit is 0, so go() would wait for ever");
@@ -56,27 +80,21 @@ export class ErrGroup {
     this.start(fn);
   }
 
-  /** Runs `fn` in the group only if a slot is free. */
-  tryGo(fn: () => unknown): boolean {
-    checkFunction("fn", fn);
-    if (!this.slots.tryTake("acquire", 1)) return false;
-    this.members.add();
-    this.start(fn);
-    return true;
-  }
-
-  /** Waits until all have ended, then rejects with the first error. An abort stops none of them. */
-  async wait(options?: WaitOptions): Promise<void> {
+  private async finish(options: WaitOptions | undefined): Promise<void> {
     await this.members.wait(options);
     this.cancel?.();
-    if (this.failure) throw this.failure.error;
+    scheduler?.touch(this.subject, "read");
+    if (!this.failure) return;
+    scheduler?.record("report", this.subject);
+    throw this.failure.error;
   }
 
   private start(fn: () => unknown): void {
     spawn(async () => {
       try {
-        await fn();
+        await inner(fn());
       } catch (error) {
+        scheduler?.record("error", this.subject, error);
         this.failure ??= { error };
         this.cancel?.(error);
       }

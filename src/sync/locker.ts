@@ -1,4 +1,5 @@
 import { checkFunction } from "../runtime/arguments.js";
+import { composite, inner } from "../runtime/scheduler.js";
 
 /** Anything that can be locked and unlocked, such as a `Mutex`. */
 export interface Locker {
@@ -7,11 +8,15 @@ export interface Locker {
 }
 
 /** Go's `lock(); defer unlock(); fn()`. */
-export async function holding<T>(locker: Locker, fn: () => T): Promise<Awaited<T>> {
+export function holding<T>(locker: Locker, fn: () => T): Promise<Awaited<T>> {
+  return composite(hold(locker, fn));
+}
+
+async function hold<T>(locker: Locker, fn: () => T): Promise<Awaited<T>> {
   checkFunction("fn", fn);
   await locker.lock();
   try {
-    return await fn();
+    return await inner(fn());
   } finally {
     locker.unlock();
   }

@@ -1,5 +1,4 @@
 import { nameOf, type NameOptions, type WaitOptions } from "../runtime/arguments.js";
-import { PanicError } from "../runtime/panic.js";
 import { holding, type Locker } from "./locker.js";
 import { Permits } from "./permits.js";
 
@@ -8,7 +7,7 @@ export class Mutex implements Locker {
   private readonly permits: Permits;
 
   constructor(options?: NameOptions) {
-    this.permits = new Permits(1, { kind: "Mutex", name: nameOf(options) });
+    this.permits = new Permits(1, "Mutex", nameOf(options));
   }
 
   /** Waits for the lock. After an abort it is not held. */
@@ -23,7 +22,7 @@ export class Mutex implements Locker {
 
   /** Any goroutine may unlock. Throws a `PanicError` if the lock is not held. */
   unlock(): void {
-    if (this.permits.held === 0) throw new PanicError("sync: unlock of unlocked mutex");
+    if (this.permits.held === 0) throw this.permits.misuse("sync: unlock of unlocked mutex");
     this.permits.give("unlock", 1);
   }
 

@@ -1,4 +1,5 @@
 import { checkFunction, liveSignal, type WaitOptions } from "../runtime/arguments.js";
+import { composite, inner } from "../runtime/scheduler.js";
 import { Once } from "./once.js";
 
 /**
@@ -13,13 +14,13 @@ export function onceValue<T>(fn: () => T): (options?: WaitOptions) => Promise<Aw
 
   async function run(): Promise<void> {
     try {
-      outcome = { value: await fn() };
+      outcome = { value: await inner(fn()) };
     } catch (error) {
       outcome = { error };
     }
   }
 
-  return async (options): Promise<Awaited<T>> => {
+  async function get(options?: WaitOptions): Promise<Awaited<T>> {
     liveSignal(options);
     if (!started) {
       started = true;
@@ -28,5 +29,6 @@ export function onceValue<T>(fn: () => T): (options?: WaitOptions) => Promise<Aw
     await once.do(run, options);
     if ("error" in outcome) throw outcome.error;
     return outcome.value;
-  };
+  }
+  return (options) => composite(get(options));
 }

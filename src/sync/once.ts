@@ -5,16 +5,19 @@ import {
   type NameOptions,
   type WaitOptions,
 } from "../runtime/arguments.js";
+import { composite, inner, scheduler, type Subject } from "../runtime/scheduler.js";
 import { WaitQueue } from "../runtime/wait-queue.js";
 import { failed, park, ready } from "../runtime/wait.js";
 
 /** Runs one function, once, however many goroutines ask. */
 export class Once {
   private state: "new" | "running" | "finished" = "new";
+  private readonly subject: Subject;
   private readonly waiters: WaitQueue;
 
   constructor(options?: NameOptions) {
-    this.waiters = new WaitQueue({ kind: "Once", name: nameOf(options) });
+    this.subject = { kind: "Once", name: nameOf(options) };
+    this.waiters = new WaitQueue(this.subject);
   }
 
   /**
@@ -25,7 +28,8 @@ export class Once {
     try {
       checkFunction("fn", fn);
       const signal = liveSignal(options);
-      if (this.state === "new") return this.run(fn);
+      scheduler?.touch(this.subject, "read");
+      if (this.state === "new") return composite(this.run(fn));
       return this.state === "running" ? park("do", this.waiters, signal) : ready();
     } catch (error) {
       return failed(error);
@@ -34,10 +38,12 @@ export class Once {
 
   private async run(fn: () => unknown): Promise<void> {
     this.state = "running";
+    scheduler?.record("begin", this.subject);
     try {
-      await fn();
+      await inner(fn());
     } finally {
       this.state = "finished";
+      scheduler?.record("finish", this.subject);
       this.waiters.wakeAll();
       await ready(); // like every wait, a point where others may run
     }

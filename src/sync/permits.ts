@@ -1,4 +1,5 @@
 import { liveSignal, type WaitOptions } from "../runtime/arguments.js";
+import { PanicError } from "../runtime/panic.js";
 import { scheduler, type Subject } from "../runtime/scheduler.js";
 import { WaitQueue } from "../runtime/wait-queue.js";
 import { failed, ready, Wait } from "../runtime/wait.js";
@@ -12,25 +13,30 @@ import { failed, ready, Wait } from "../runtime/wait.js";
  */
 export class Permits {
   held = 0;
+  readonly subject: Subject;
   private readonly waiters: WaitQueue;
 
   constructor(
     readonly size: number,
-    subject: Subject,
+    kind: string,
+    name?: string,
   ) {
-    this.waiters = new WaitQueue(subject);
+    this.subject = { kind, name, permits: size };
+    this.waiters = new WaitQueue(this.subject);
   }
 
   tryTake(operation: string, count: number): boolean {
+    scheduler?.touch(this.subject, "read");
     if (this.waiters.first || this.held + count > this.size) return false;
     this.held += count;
-    scheduler?.record(operation, this.waiters.subject, count);
+    scheduler?.record(operation, this.subject, count);
     return true;
   }
 
   take(operation: string, count: number, options: WaitOptions | undefined): Promise<void> {
     try {
       const signal = liveSignal(options);
+      scheduler?.touch(this.subject, "send");
       if (this.tryTake(operation, count)) return ready();
       // When the first waiter gives up, those behind it may fit.
       return new Wait<void>(operation).join(this.waiters, count).park(signal, () => this.grant());
@@ -41,8 +47,14 @@ export class Permits {
 
   give(operation: string, count: number): void {
     this.held -= count;
-    scheduler?.record(operation, this.waiters.subject, count);
+    scheduler?.record(operation, this.subject, count);
     this.grant();
+  }
+
+  /** The error for giving back what is not held. */
+  misuse(message: string): PanicError {
+    scheduler?.touch(this.subject, "write");
+    return new PanicError(message);
   }
 
   private grant(): void {
@@ -52,7 +64,7 @@ export class Permits {
       // A signal's earlier listener may be the caller. The waiter's withdrawal calls this again.
       if (this.held + count > this.size || wait.signal?.aborted) return;
       this.held += count;
-      scheduler?.record(wait.operation, this.waiters.subject, count, wait);
+      scheduler?.record(wait.operation, this.subject, count, wait);
       waiter.wake();
     }
   }

@@ -1,5 +1,4 @@
 import { nameOf, type NameOptions, type WaitOptions } from "../runtime/arguments.js";
-import { PanicError } from "../runtime/panic.js";
 import { holding, type Locker } from "./locker.js";
 import { Permits } from "./permits.js";
 
@@ -14,7 +13,7 @@ export class RWMutex implements Locker {
   private readonly permits: Permits;
 
   constructor(options?: NameOptions) {
-    this.permits = new Permits(ALL, { kind: "RWMutex", name: nameOf(options) });
+    this.permits = new Permits(ALL, "RWMutex", nameOf(options));
   }
 
   /** Waits for the write lock. After an abort it is not held, and no reader is held back. */
@@ -29,7 +28,7 @@ export class RWMutex implements Locker {
 
   /** Throws a `PanicError` if the write lock is not held. */
   unlock(): void {
-    if (this.permits.held !== ALL) throw new PanicError("sync: Unlock of unlocked RWMutex");
+    if (this.permits.held !== ALL) throw this.permits.misuse("sync: Unlock of unlocked RWMutex");
     this.permits.give("unlock", ALL);
   }
 
@@ -51,7 +50,7 @@ export class RWMutex implements Locker {
   /** Throws a `PanicError` if no read lock is held. */
   rUnlock(): void {
     const { held } = this.permits;
-    if (held === 0 || held === ALL) throw new PanicError("sync: RUnlock of unlocked RWMutex");
+    if (held === 0 || held === ALL) throw this.permits.misuse("sync: RUnlock of unlocked RWMutex");
     this.permits.give("rUnlock", 1);
   }
 

@@ -5,7 +5,6 @@ import {
   type WaitOptions,
   wrongNumber,
 } from "../runtime/arguments.js";
-import { PanicError } from "../runtime/panic.js";
 import { failed } from "../runtime/wait.js";
 import { Permits } from "./permits.js";
 
@@ -15,7 +14,7 @@ export class Semaphore {
 
   constructor(size: number, options?: NameOptions) {
     checkCount("size", size, 0);
-    this.permits = new Permits(size, { kind: "Semaphore", name: nameOf(options) });
+    this.permits = new Permits(size, "Semaphore", nameOf(options));
   }
 
   /** Waits for `n` permits, behind all earlier callers. After an abort none is held. */
@@ -36,7 +35,7 @@ export class Semaphore {
   /** Gives `n` permits back. Throws a `PanicError` if fewer are held. */
   release(n = 1): void {
     checkCount("n", n, 0);
-    if (n > this.permits.held) throw new PanicError("semaphore: released more than held");
+    if (n > this.permits.held) throw this.permits.misuse("semaphore: released more than held");
     this.permits.give("release", n);
   }
 }

@@ -1,7 +1,7 @@
 import { reasonOf } from "../runtime/abort.js";
 import { checkFunction, liveSignal, type WaitOptions } from "../runtime/arguments.js";
 import { go } from "../runtime/go.js";
-import { scheduler, type Subject } from "../runtime/scheduler.js";
+import { inner, scheduler, type Subject } from "../runtime/scheduler.js";
 import { WaitQueue } from "../runtime/wait-queue.js";
 import { failed, Wait } from "../runtime/wait.js";
 import { background, type Cancel, type Context, withCancel } from "./context/context.js";
@@ -13,7 +13,7 @@ interface Flight {
 
 /** Lets callers who want the same thing at the same time share one call. It caches nothing. */
 export class SingleFlight<K, V> {
-  private readonly subject: Subject = { kind: "SingleFlight", name: undefined };
+  private readonly subject: Subject = { kind: "SingleFlight" };
   private readonly flights = new Map<K, Flight>();
 
   /**
@@ -51,7 +51,7 @@ export class SingleFlight<K, V> {
     const call = async () => {
       const { callers } = flight;
       try {
-        const value = await fn(ctx);
+        const value = await inner(fn(ctx));
         while (callers.first) callers.first.wait.succeed(value);
       } catch (error) {
         while (callers.first) callers.first.wait.fail(error);

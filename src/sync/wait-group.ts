@@ -8,25 +8,30 @@ import {
 } from "../runtime/arguments.js";
 import { gosched, spawn } from "../runtime/go.js";
 import { PanicError } from "../runtime/panic.js";
-import { scheduler } from "../runtime/scheduler.js";
+import { inner, scheduler, type Subject } from "../runtime/scheduler.js";
 import { WaitQueue } from "../runtime/wait-queue.js";
 import { failed, park, ready } from "../runtime/wait.js";
 
 /** Counts unfinished work, so that a goroutine can wait for all of it. */
 export class WaitGroup {
   private count = 0;
+  private readonly subject: Subject;
   private readonly waiters: WaitQueue;
 
   constructor(options?: NameOptions) {
-    this.waiters = new WaitQueue({ kind: "WaitGroup", name: nameOf(options) });
+    this.subject = { kind: "WaitGroup", name: nameOf(options) };
+    this.waiters = new WaitQueue(this.subject);
   }
 
   /** Adds to the counter. Call it before starting the goroutine, or `wait` may return too soon. */
   add(delta = 1): void {
     if (!Number.isSafeInteger(delta)) throw wrongNumber("delta", "a whole number", delta);
-    if (this.count + delta < 0) throw new PanicError("sync: negative WaitGroup counter");
+    if (this.count + delta < 0) {
+      scheduler?.touch(this.subject, "write");
+      throw new PanicError("sync: negative WaitGroup counter");
+    }
     this.count += delta;
-    scheduler?.record(delta < 0 ? "done" : "add", this.waiters.subject, this.count);
+    scheduler?.record(delta < 0 ? "done" : "add", this.subject, this.count);
     if (this.count === 0) this.waiters.wakeAll();
   }
 
@@ -41,7 +46,7 @@ export class WaitGroup {
     this.add();
     spawn(async () => {
       try {
-        await fn();
+        await inner(fn());
       } catch (error) {
         // The host reports it when this turn ends. A waiter woken sooner could exit in silence.
         void gosched().then(() => this.done());
@@ -55,6 +60,7 @@ export class WaitGroup {
   wait(options?: WaitOptions): Promise<void> {
     try {
       const signal = liveSignal(options);
+      scheduler?.touch(this.subject, "recv");
       return this.count === 0 ? ready() : park("wait", this.waiters, signal);
     } catch (error) {
       return failed(error);

@@ -5,6 +5,7 @@ export { formatTrace } from "../trace/format-trace.js";
 export { toMermaid } from "../trace/mermaid.js";
 export type { Schedule } from "./simulator/schedule.js";
 export {
+  choose,
   external,
   type Run,
   settle,

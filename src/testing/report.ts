@@ -1,38 +1,43 @@
 import { PanicError } from "../runtime/panic.js";
-import { describeWait, formatEvents } from "../trace/format-trace.js";
-import { preview } from "../trace/preview.js";
-import type { BlockedWait, Goroutine, Recorder, SubjectState } from "../trace/recorder.js";
+import type { CallSite } from "../trace/call-site.js";
+import { heldError } from "../trace/causes.js";
+import { explainBlocked, indented, listed, title, whoAndWhere } from "../trace/explain.js";
+import { lastSteps } from "../trace/last-steps.js";
+import { describeThrown } from "../trace/preview.js";
+import type { Goroutine, Recorder } from "../trace/recorder.js";
+import { seal, sites } from "../trace/trace.js";
+import { type Blocked, type FailureKind, SimulationError } from "./simulation-error.js";
 import type { Schedule } from "./simulator/schedule.js";
-import { type FailureKind, SimulationError } from "./simulation-error.js";
-import { seal, sites, type TraceEvent } from "../trace/trace.js";
 
-const LAST_STEPS = 15;
-const MOST_LISTED = 12;
+/** A goroutine that waits for a promise that is not one of gochan's. */
+export interface Adrift {
+  readonly goroutine: Goroutine;
+  readonly site: CallSite | undefined;
+}
 
 export interface Failure {
   readonly kind: FailureKind;
   /** The rest of the first line, after the kind. */
   readonly summary: string;
+  /** The second line. */
+  readonly explanation?: string | undefined;
   readonly cause?: unknown;
-  /** Facts that belong with the blocked goroutines. */
-  readonly details?: string;
+  readonly adrift?: Adrift[];
+  /** Those adrift are the failure, and do not just follow from it. */
+  readonly blamesAdrift?: boolean;
+  /** Where the schedule leaves one that passes. */
+  readonly departures?: string;
   /** What to do about it, in paragraphs. */
   readonly advice?: readonly string[];
 }
 
-export function title(id: number, name: string): string {
-  if (id === 0) return "the clock";
-  return name ? `goroutine ${id} (${name})` : `goroutine ${id}`;
-}
-
 /** The failure of a goroutine that threw. */
-export function thrownBy({ id, name }: Goroutine, cause: unknown): Failure {
-  const who = title(id, name);
+export function thrownBy({ id, name }: Goroutine, cause: unknown, prefix = ""): Failure {
+  const who = prefix + title(id, name);
   if (cause instanceof PanicError) {
     return { kind: "panic", summary: `${cause.message}, in ${who}`, cause };
   }
-  const what = cause instanceof Error ? `${cause.name}: ${cause.message}` : preview(cause);
-  return { kind: "error", summary: `${who} threw ${what}`, cause };
+  return { kind: "error", summary: `${who} threw ${describeThrown(cause)}`, cause };
 }
 
 export function report(
@@ -41,45 +46,39 @@ export function report(
   schedule: Schedule,
   replay = "",
 ): SimulationError {
-  const blocked = [...recorder.blocked.values()].sort((a, b) => a.goroutine.id - b.goroutine.id);
-  const headline = `${failure.kind}: ${failure.summary}`;
-  const lastSteps = formatEvents(recorder.events.slice(-LAST_STEPS));
+  const { kind, summary, explanation, adrift = [] } = failure;
+  const waits = [...recorder.blocked.values()].sort((a, b) => a.goroutine.id - b.goroutine.id);
+  const headline = `${kind}: ${summary}`;
+  const stuck = kind === "deadlock" || kind === "leak";
+  const held = stuck ? heldError(recorder) : undefined;
 
   const paragraphs = [
-    headline,
+    [...new Set([headline, explanation, held === summary ? undefined : held])]
+      .filter(Boolean)
+      .join("\n  "),
     explainPanic(recorder, failure.cause),
-    failure.details,
-    listed(blocked, explainBlocked),
-    lastSteps && `Last steps:\n${lastSteps.replace(/^/gm, "  ")}`,
+    failure.departures,
+    listed(waits, (wait) => explainBlocked(wait, waits)),
+    listed(adrift, explainAdrift),
+    lastSteps(recorder.events),
     ...(failure.advice ?? []),
     replay,
   ];
+  const blocked: Blocked[] = waits.map(({ goroutine, event, subjects }) => ({
+    goroutine: goroutine.id,
+    operation: event.operation!,
+    channels: subjects.map(({ label }) => label),
+    at: sites.get(event)?.place,
+  }));
+  for (const { goroutine, site } of failure.blamesAdrift ? adrift : []) {
+    blocked.push({ goroutine: goroutine.id, operation: "await", channels: [], at: site?.place });
+  }
   return new SimulationError(paragraphs.filter(Boolean).join("\n\n"), {
     ...failure,
     schedule,
-    trace: seal({
-      events: [...recorder.events],
-      failure: headline,
-      stuck: failure.kind === "deadlock" || failure.kind === "leak",
-    }),
-    blocked: blocked.map(({ goroutine, event, subjects }) => ({
-      goroutine: goroutine.id,
-      operation: event.operation!,
-      channels: subjects.map(({ label }) => label),
-      at: sites.get(event)?.place,
-    })),
+    trace: seal({ events: [...recorder.events], failure: headline, stuck }),
+    blocked,
   });
-}
-
-export function listed<T>(items: T[], explain: (item: T) => string): string {
-  const lines = items.slice(0, MOST_LISTED).map(explain);
-  if (items.length > MOST_LISTED) lines.push(`  and ${items.length - MOST_LISTED} more`);
-  return lines.join("\n");
-}
-
-function whoAndWhere(event: TraceEvent): string {
-  const place = sites.get(event)?.place;
-  return title(event.goroutine, event.name) + (place ? ` at ${place}` : "");
 }
 
 function explainPanic(recorder: Recorder, cause: unknown): string {
@@ -92,24 +91,12 @@ function explainPanic(recorder: Recorder, cause: unknown): string {
   ].join("\n");
 }
 
-function explainBlocked({ goroutine, event, subjects }: BlockedWait): string {
-  const [at, started] = [sites.get(event)?.place, goroutine.site?.place];
-  return [
-    `  ${title(goroutine.id, goroutine.name)} is blocked: ${describeWait(event)}`,
-    at && `at ${at}`,
-    ...(subjects.length === 1 ? explainSubject(subjects[0]!) : []),
-    started && started !== at && `started at ${started}`,
-  ]
-    .filter(Boolean)
-    .join("\n      ");
-}
-
-function explainSubject({ label, holders, count }: SubjectState): string[] {
-  if (count) return [`the counter of ${label} is ${count}`];
-  return holders
-    .slice(0, 3)
-    .map(
-      (event) =>
-        `${label} was ${event.action === "rLock" ? "read-locked" : "locked"} by ${whoAndWhere(event)}`,
-    );
+function explainAdrift({ goroutine, site }: Adrift): string {
+  const [at, caller, started] = [site?.place, site?.caller, goroutine.site?.place];
+  return indented(
+    `${title(goroutine.id, goroutine.name)} awaits a promise that is not one of gochan's`,
+    at && at !== started && `at ${at}`,
+    caller && caller !== started && site !== goroutine.site && `called from ${caller}`,
+    started && `started at ${started}`,
+  );
 }

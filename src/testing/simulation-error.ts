@@ -5,7 +5,7 @@ import type { Trace } from "../trace/trace.js";
 export interface Blocked {
   /** 1 is the program itself; the others count up in the order they were started. */
   goroutine: number;
-  /** The method that waits: `send`, `recv`, `range`, `select`, `sleep`, `lock`, `wait` and so on. */
+  /** The method that waits: `send`, `recv`, `range`, `select`, `sleep`, `lock`, `wait` and so on, or `await` for a plain promise. */
   operation: string;
   /** The channels or locks, by `name` if they have one. */
   channels: string[];

@@ -6,6 +6,7 @@ import { chooseAtRandom, install, type Scheduler, scheduler } from "../runtime/s
 import { resumeFairly } from "../runtime/time-slice.js";
 import { ready, type Wait } from "../runtime/wait.js";
 import { node } from "../runtime/host.js";
+import { causeOf } from "../trace/causes.js";
 import { type Goroutine, Recorder } from "../trace/recorder.js";
 import { type Failure, report, thrownBy } from "./report.js";
 import { refuseNesting } from "./simulator/runner.js";
@@ -27,6 +28,7 @@ const observer: Scheduler = {
   clock: hostClock,
   choose: chooseAtRandom,
   touch() {},
+  claim() {},
 
   start(fn, name) {
     const parent = running.getStore();
@@ -42,6 +44,7 @@ const observer: Scheduler = {
   },
 
   wake(wait) {
+    if (wait.scheduler && wait.scheduler !== observer) return wait.scheduler.wake(wait);
     watchOf.get(wait)?.recorder.wake(wait);
     resumeFairly(wait);
   },
@@ -56,10 +59,10 @@ function launch(watch: Watch, goroutine: Goroutine, fn: () => unknown): void {
   void ready()
     .then(() => running.run({ watch, goroutine }, fn))
     .then(
-      () => watch.recorder.mark(goroutine, "end"),
+      () => watch.recorder.end(goroutine, undefined),
       (error: unknown) => {
         if (!watches.has(watch)) throw error; // no report is left to carry it
-        watch.recorder.mark(goroutine, "fail", error);
+        watch.recorder.end(goroutine, { cause: error });
         watch.fail(thrownBy(goroutine, error));
       },
     );
@@ -68,7 +71,11 @@ function launch(watch: Watch, goroutine: Goroutine, fn: () => unknown): void {
 /** Node is about to exit, so nothing can ever wake these programs. */
 function outOfWork(): void {
   const summary = "the program has not returned, and Node has no timer or I/O left to wake it";
-  for (const watch of watches) watch.fail({ kind: "deadlock", summary });
+  for (const watch of watches) {
+    const { recorder } = watch;
+    const explanation = causeOf([...recorder.blocked.values()], recorder);
+    watch.fail({ kind: "deadlock", summary, explanation });
+  }
 }
 
 /**

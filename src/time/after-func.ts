@@ -1,6 +1,7 @@
 import { checkFunction, checkMilliseconds } from "../runtime/arguments.js";
 import { currentClock } from "../runtime/clock.js";
 import { goLater } from "../runtime/go.js";
+import { scheduler } from "../runtime/scheduler.js";
 
 /** Starts `fn` as a goroutine after `ms`. Until then, it keeps the process alive. */
 export function afterFunc(
@@ -13,9 +14,11 @@ export function afterFunc(
   reset(ms: number): boolean;
 } {
   checkFunction("fn", fn);
+  const subject = { kind: "afterFunc" };
   let cancel: (() => void) | undefined;
 
   function stop(): boolean {
+    scheduler?.touch(subject, "write");
     const pending = cancel !== undefined;
     cancel?.();
     cancel = undefined;
@@ -26,6 +29,7 @@ export function afterFunc(
     const pending = stop();
     const start = goLater(fn);
     cancel = currentClock().alarm(ms, () => {
+      scheduler?.touch(subject, "write");
       cancel = undefined;
       start();
     });

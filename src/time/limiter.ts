@@ -14,7 +14,7 @@ const NANOSECOND = 1e-6;
 export class Limiter {
   // Go gives each waiter a fixed time when it arrives. Here only the first in the queue has an
   // alarm, so an abort or a new limit moves everybody's time at once.
-  private readonly subject: Subject = { kind: "Limiter", name: undefined };
+  private readonly subject: Subject = { kind: "Limiter" };
   private readonly waiters = new AlarmQueue(this.subject, () => this.setAlarm());
   private perSecond: number;
   private burst: number;

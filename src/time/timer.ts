@@ -20,6 +20,7 @@ class TimerChan extends Chan<number> {
 
   /** Returns whether a tick was still to be received. */
   schedule(ms: number | undefined, period?: number): boolean {
+    scheduler?.touch(this, "write");
     const pending = this.due !== undefined;
     this.clock = currentClock();
     this.due = ms === undefined ? undefined : this.clock.monotonic() + Math.max(ms, 0);
@@ -33,7 +34,9 @@ class TimerChan extends Chan<number> {
   private lookOut(ms: number | undefined): void {
     this.cancelLookout?.();
     this.cancelLookout = undefined;
-    if (ms === undefined || ms <= 0 || !this.clock.isBlind()) return;
+    if (ms === undefined || ms <= 0) return;
+    this.clock.expect?.(ms);
+    if (!this.clock.isBlind()) return;
     this.due = Infinity;
     this.cancelLookout = this.clock.alarm(ms, () => {
       this.cancelLookout = undefined;
@@ -43,6 +46,7 @@ class TimerChan extends Chan<number> {
   }
 
   override canRecv(): boolean {
+    scheduler?.touch(this, "read");
     // A receiver that is already waiting has first claim on the tick.
     return this.due !== undefined && !this.recvq.first && this.clock.monotonic() >= this.due;
   }

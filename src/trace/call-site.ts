@@ -1,15 +1,32 @@
-const FRAME = /(?:\(|@|at (?:async )?(?![^(]*\())(.+?):(\d+):\d+\)?$/;
 const FRAMES_KEPT = 16;
 
-function framesOf(error: Error): { file: string; line: string }[] {
-  return (error.stack ?? "").split("\n").flatMap((text) => {
-    const [, file, line] = FRAME.exec(text) ?? [];
-    return file && line ? [{ file: pathOf(file), line }] : [];
-  });
+interface Frame {
+  readonly file: string;
+  readonly line: string;
+}
+
+/** V8 writes `at name (place)` or `at place`, and the others `name@place`. A path may hold any of those marks. */
+function frameOf(text: string): Frame | undefined {
+  const v8 = /^\s*at (?:async )?(.*)$/.exec(text)?.[1];
+  const place = v8 ? (/^.*? \((.*)\)$/.exec(v8)?.[1] ?? v8) : /^[^@]*@(.*)$/.exec(text)?.[1];
+  const [, file, line] = /^(.+):(\d+):\d+$/.exec(place ?? "") ?? [];
+  return file && line ? { file: pathOf(file), line } : undefined;
+}
+
+function framesOf(error: Error): Frame[] {
+  return String(error.stack)
+    .split("\n")
+    .flatMap((text) => frameOf(text) ?? []);
 }
 
 function pathOf(file: string): string {
-  return file.startsWith("file://") ? decodeURI(file.replace(/^file:\/\/(\/(?=\w:))?/, "")) : file;
+  if (!file.startsWith("file://")) return file;
+  const path = file.replace(/^file:\/\/(\/(?=\w:))?/, "");
+  try {
+    return decodeURIComponent(path);
+  } catch {
+    return path; // a source map gave it, and did not escape it
+  }
 }
 
 let library: string | undefined;
@@ -21,6 +38,17 @@ function isOurs(file: string): boolean {
     "",
   );
   return file.startsWith(library) || /^(node:|ext:|native$|unknown$)/.test(file);
+}
+
+/** Each as `file:line`, innermost first. */
+function usersPlaces(error: Error): string[] {
+  return framesOf(error).flatMap(({ file, line }) => (isOurs(file) ? [] : [`${file}:${line}`]));
+}
+
+export function placeOfError(error: unknown): string | undefined {
+  return typeof (error as Error | undefined)?.stack === "string"
+    ? usersPlaces(error as Error)[0]
+    : undefined;
 }
 
 /** Where the user's code called the library. Reading a stack is slow, so that waits until asked. */
@@ -37,7 +65,17 @@ export class CallSite {
 
   /** As `file:line`. */
   get place(): string | undefined {
-    const frame = framesOf(this.error).find(({ file }) => !isOurs(file));
-    return frame ? `${frame.file}:${frame.line}` : this.fallback?.place;
+    return usersPlaces(this.error)[0] ?? this.fallback?.place;
+  }
+
+  /** Where the function at `place` was called from. */
+  get caller(): string | undefined {
+    const [place, ...outer] = usersPlaces(this.error);
+    return outer.find((other) => other !== place && !/[\\/]node_modules[\\/]/.test(other));
+  }
+
+  /** Whether the user's code is on the stack at all. */
+  get isUsers(): boolean {
+    return usersPlaces(this.error).length > 0;
   }
 }

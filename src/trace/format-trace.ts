@@ -1,3 +1,4 @@
+import type { CallSite } from "./call-site.js";
 import { open, sites, type Trace, type TraceEvent } from "./trace.js";
 
 /** A goroutine's short name: `main`, `g2`, `g3 worker`. */
@@ -51,6 +52,13 @@ export function describeEvent(event: TraceEvent): string {
     default: "takes the default case",
     yield: "yields",
     wake: "wakes",
+    resume: "goes on after an await",
+    timer: "runs a timer's callback",
+    immediate: "runs an immediate's callback",
+    begin: `begins to run ${subject}`,
+    finish: `finishes ${subject}`,
+    error: `fails with ${value}`,
+    report: `gets the error of ${subject}`,
     abort: "is aborted",
     clock: `moves to ${value} ms`,
     add: `counts ${subject} up to ${value}`,
@@ -64,7 +72,11 @@ export function describeEvent(event: TraceEvent): string {
 
 /** Where it happened, without the folder. Empty if that is not known. */
 export function fileAndLine(event: TraceEvent): string {
-  return sites.get(event)?.place?.replace(/^.*[\\/]/, "") ?? "";
+  return shortPlace(sites.get(event));
+}
+
+export function shortPlace(site: CallSite | undefined): string {
+  return site?.place?.replace(/^.*[\\/]/, "") ?? "";
 }
 
 export function formatEvents(events: readonly TraceEvent[]): string {

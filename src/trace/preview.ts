@@ -17,11 +17,18 @@ export function oneLine(text: string): string {
 
 /** A value as one short line. It calls no getter, and the depth limit also ends any cycle. */
 export function preview(value: unknown): string {
+  if (typeof value === "number" || value === undefined) return String(value);
   try {
     return shorten(oneLine(show(value, 2)));
   } catch {
     return "(unreadable)";
   }
+}
+
+export function describeThrown(thrown: unknown): string {
+  const isError =
+    thrown instanceof Error || Object.prototype.toString.call(thrown) === "[object Error]";
+  return isError ? `${(thrown as Error).name}: ${(thrown as Error).message}` : preview(thrown);
 }
 
 function show(value: unknown, depth: number): string {

@@ -1,9 +1,9 @@
 import { Chan } from "../chan/chan.js";
-import { Ring } from "../runtime/ring.js";
 import type { Subject } from "../runtime/scheduler.js";
 import type { Wait } from "../runtime/wait.js";
 import { CallSite } from "./call-site.js";
 import { oneLine, preview, shorten } from "./preview.js";
+import { type Deed, type Hold, SubjectState } from "./subject-state.js";
 import { sites, type Target, type TraceEvent } from "./trace.js";
 
 export interface Goroutine {
@@ -11,29 +11,33 @@ export interface Goroutine {
   readonly name: string;
   /** Where it was started. */
   readonly site: CallSite | undefined;
+  /** Where it was last seen. */
+  at?: CallSite | undefined;
+  ended?: boolean;
+  /** What it has counted up for the goroutines that it is about to start. */
+  promised?: Map<SubjectState, Hold> | undefined;
 }
 
 /** Stands in for a goroutine when the clock acts by itself, as when a deadline passes. */
 export const CLOCK: Goroutine = { id: 0, name: "clock", site: undefined };
 
-/** What is known about one channel or lock. */
-export interface SubjectState {
-  readonly label: string;
-  /** The steps that sent the values now in the channel. */
-  readonly sends: Ring<number | undefined>;
-  readonly holders: TraceEvent[];
-  closed?: TraceEvent;
-  /** A WaitGroup's counter. */
-  count?: string;
-}
-
-export interface BlockedWait {
-  readonly goroutine: Goroutine;
-  readonly event: TraceEvent;
+export interface BlockedWait extends Deed {
   readonly subjects: SubjectState[];
 }
 
-const WITH_VALUE = new Set(["send", "recv", "add", "done", "panic", "fail", "clock"]);
+const WITH_VALUE = new Set(["send", "recv", "add", "done", "panic", "fail", "error", "clock"]);
+/** The events that a report may point back to, however long ago they were. */
+const LANDMARKS = new Set([
+  "go",
+  "block",
+  "close",
+  "panic",
+  "add",
+  "lock",
+  "rLock",
+  "begin",
+  "error",
+]);
 
 /** Turns what the seam reports into a trace, and keeps what a report needs to explain a failure. */
 export class Recorder {
@@ -41,10 +45,16 @@ export class Recorder {
   readonly blocked = new Map<Wait, BlockedWait>();
   /** For each channel panic: where it happened, and the close that caused it. */
   readonly panics = new WeakMap<object, { event: TraceEvent; closed: TraceEvent | undefined }>();
+  /** The first error of each ErrGroup whose `wait` has yet to deliver it. */
+  readonly heldErrors = new Map<SubjectState, Deed & { error: unknown }>();
+  steps = 0;
+  /** Whether every event gets its place. If not, only those do that a report may need. */
+  placesAll = true;
   private readonly subjects = new WeakMap<Subject, SubjectState>();
   private readonly labelCounts = new Map<string, number>();
+  /** What the run has made, where that is being told. */
+  private own: WeakSet<object> | undefined = undefined;
   private goroutines = 0;
-  private steps = 0;
 
   /**
    * @param withSites Whether to note where each step happened, which costs more than the step.
@@ -56,14 +66,35 @@ export class Recorder {
     private readonly keep = Infinity,
   ) {}
 
+  /** From now on, what has not been through `made` is from outside. */
+  tellOutsiders(): void {
+    this.own = new WeakSet();
+  }
+
+  made(subject: object, whole: object | undefined): void {
+    if (whole && !this.own?.has(whole)) this.own?.delete(subject);
+    else this.own?.add(subject);
+  }
+
   spawn(parent: Goroutine | undefined, name: string): Goroutine {
     const id = ++this.goroutines;
-    name = shorten(oneLine(String(name)));
+    name &&= shorten(oneLine(String(name)));
     if (!parent) return { id, name, site: undefined };
-    const event = this.add(parent, "go", this.here(parent));
+    const event = this.addHere(parent, "go");
     event.child = id;
     event.value = name;
-    return { id, name, site: sites.get(event) };
+    const child = { id, name, site: sites.get(event), at: sites.get(event) };
+    for (const [state, hold] of parent.promised ?? []) {
+      state.bequeath(hold, child);
+      if (hold.count <= 0) parent.promised!.delete(state);
+    }
+    return child;
+  }
+
+  end(goroutine: Goroutine, failure: { cause?: unknown } | undefined): void {
+    goroutine.ended = true;
+    goroutine.at = goroutine.promised = undefined;
+    this.mark(goroutine, failure ? "fail" : "end", failure?.cause);
   }
 
   /** An event that has no place in the user's code. */
@@ -72,44 +103,25 @@ export class Recorder {
     if (WITH_VALUE.has(action)) event.value = preview(value);
   }
 
+  /** A goroutine goes on after a plain `await`, or its `timer` or `immediate` fires. */
+  resume(goroutine: Goroutine, site: CallSite | undefined, action = "resume"): void {
+    this.add(goroutine, action, site);
+  }
+
   record(running: Goroutine, action: string, subject?: Subject, value?: unknown, by?: Wait): void {
-    const event = (by && this.unblock(by, action)) ?? this.add(running, action, this.here(running));
+    const goroutine = (by && this.blocked.get(by)?.goroutine) ?? running;
+    const event = (by && this.unblock(by, action)) ?? this.addHere(running, action);
     if (WITH_VALUE.has(action)) event.value = preview(value);
     if (!subject) return;
 
     const state = this.stateOf(subject, action);
     event.subject = state.label;
     if (subject instanceof Chan) event.cap = subject.cap;
-    switch (action) {
-      case "send":
-        state.sends.push(event.step);
-        break;
-      case "recv":
-        event.from = state.sends.size > 0 ? state.sends.shift() : undefined;
-        break;
-      case "close":
-        state.closed = event;
-        break;
-      case "panic":
-        this.panics.set(value as object, { event, closed: state.closed });
-        break;
-      case "add":
-      case "done":
-        state.count = event.value;
-        break;
-      case "lock":
-      case "rLock":
-        state.holders.push(event);
-        break;
-      case "unlock":
-      case "rUnlock": {
-        const own = state.holders.findIndex((holder) => holder.goroutine === event.goroutine);
-        state.holders.splice(Math.max(own, 0), 1);
-      }
-    }
+    this.update(state, { goroutine, event }, subject, value);
   }
 
   block(goroutine: Goroutine, wait: Wait): void {
+    const event = this.addHere(goroutine, "block");
     const subjects: SubjectState[] = [];
     const targets: Target[] = [];
     for (let waiter = wait.waiters; waiter; waiter = waiter.sibling) {
@@ -118,10 +130,10 @@ export class Recorder {
       const state = this.stateOf(subject, "block");
       const direction =
         subject instanceof Chan ? (waiter.queue === subject.sendq ? "send" : "recv") : "";
+      if (direction) state.partners[direction] = { goroutine, event };
       subjects.push(state);
       targets.push({ subject: state.label, direction });
     }
-    const event = this.add(goroutine, "block", this.here(goroutine));
     event.operation = wait.operation;
     event.targets = targets.reverse();
     if (wait.operation === "send" || wait.operation === "sleep") {
@@ -135,17 +147,82 @@ export class Recorder {
     this.unblock(wait, wait.failed ? "abort" : "wake");
   }
 
+  /** Where `goroutine`, which is running, has got to. */
+  here(goroutine: Goroutine, isLandmark = false): CallSite | undefined {
+    if (!this.withSites || goroutine === CLOCK || !(this.placesAll || isLandmark)) return undefined;
+    return (goroutine.at = new CallSite(goroutine.site));
+  }
+
+  private update(state: SubjectState, deed: Deed, subject: Subject, value: unknown): void {
+    const { goroutine, event } = deed;
+    const promise = (count: number) =>
+      (goroutine.promised ??= new Map()).set(state, state.take({ ...deed, count }));
+
+    switch (event.action) {
+      case "send":
+        state.sends.push(event.step);
+        state.partners.send = deed;
+        break;
+      case "recv":
+        event.from = state.sends.size > 0 ? state.sends.shift() : undefined;
+        state.partners.recv = deed;
+        break;
+      case "close":
+        state.closed = event;
+        break;
+      case "panic":
+        this.panics.set(value as object, { event, closed: state.closed });
+        break;
+      case "error":
+        if (!this.heldErrors.has(state)) this.heldErrors.set(state, { ...deed, error: value });
+        break;
+      case "report":
+        this.heldErrors.delete(state);
+        break;
+      case "add":
+      case "done": {
+        const change = (value as number) - state.count;
+        state.count = value as number;
+        if (change > 0) promise(change);
+        else state.give(goroutine, -change);
+        break;
+      }
+      case "acquire":
+        if (subject.kind === "ErrGroup limit") promise(1);
+        else if (subject.permits && value) state.take({ ...deed, count: value as number });
+        break;
+      case "release":
+        state.give(goroutine, value as number);
+        break;
+      case "lock":
+      case "rLock":
+      case "begin":
+        state.take({ ...deed, count: 1 });
+        break;
+      case "unlock":
+      case "rUnlock":
+      case "finish":
+        state.give(goroutine, 1);
+    }
+  }
+
   private unblock(wait: Wait, action: string): TraceEvent | undefined {
     const blocked = this.blocked.get(wait);
     if (!blocked) return undefined;
     this.blocked.delete(wait);
-    const event = this.add(blocked.goroutine, action, sites.get(blocked.event));
+    const keepsSite = this.placesAll || LANDMARKS.has(action);
+    const event = this.add(
+      blocked.goroutine,
+      action,
+      keepsSite ? sites.get(blocked.event) : undefined,
+    );
+    if (!this.placesAll) sites.delete(blocked.event);
     event.ends = blocked.event.step;
     return event;
   }
 
-  private here(goroutine: Goroutine): CallSite | undefined {
-    return this.withSites && goroutine !== CLOCK ? new CallSite(goroutine.site) : undefined;
+  private addHere(goroutine: Goroutine, action: string): TraceEvent {
+    return this.add(goroutine, action, this.here(goroutine, LANDMARKS.has(action)));
   }
 
   private add({ id, name }: Goroutine, action: string, site: CallSite | undefined): TraceEvent {
@@ -163,11 +240,12 @@ export class Recorder {
     const count = (this.labelCounts.get(base) ?? 0) + 1;
     this.labelCounts.set(base, count);
     const label = subject.name && count === 1 ? base : `${base}#${count}`;
-    state = { label, sends: new Ring(), holders: [] };
+    const isOutside = this.own?.has(subject) === false && base !== "background().done";
+    state = new SubjectState(label, subject.kind, isOutside);
     this.subjects.set(subject, state);
 
     // Values buffered before the run began have no sending step.
-    const earlier = subject instanceof Chan ? subject.len + (action === "recv" ? 1 : 0) : 0;
+    const earlier = subject instanceof Chan ? subject.buffer.size + (action === "recv" ? 1 : 0) : 0;
     for (let i = 0; i < earlier; i++) state.sends.push(undefined);
     return state;
   }

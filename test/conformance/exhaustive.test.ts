@@ -3,7 +3,7 @@ import { explore, settle } from "gochan/testing";
 import { expect, test } from "vitest";
 import { outcome, recording, step } from "./interpret.js";
 
-async function expectSameOutcomes(name, run) {
+async function expectSameOutcomes(name, strategy, run) {
   for (const program of recording(name)) {
     const seen = new Set();
     async function main() {
@@ -16,21 +16,24 @@ async function expectSameOutcomes(name, run) {
       await settle();
       seen.add(outcome(logs));
     }
-    const { complete } = await explore(main, { strategy: "exhaustive", leaks: "ignore" });
+    const { complete } = await explore(main, { strategy, leaks: "ignore", switchAt: "operations" });
     expect([complete, [...seen].sort()], JSON.stringify(program)).toEqual([true, program.outcomes]);
   }
 }
 
-test("with operations in a fixed order, exhaustive search reaches exactly Go's outcomes", () =>
-  expectSameOutcomes("sequential", async (goroutines, chans, logs) => {
+const each = test.each(["exhaustive", "dpor"]);
+
+each("with operations in a fixed order, %s search reaches exactly Go's outcomes", (strategy) =>
+  expectSameOutcomes("sequential", strategy, async (goroutines, chans, logs) => {
     for (const [g, [op]] of goroutines.entries()) {
       step(op, chans, logs[g]);
       await settle();
     }
-  }));
+  }),
+);
 
-test("with goroutines that interleave, exhaustive search reaches exactly Go's outcomes", () =>
-  expectSameOutcomes("concurrent", (goroutines, chans, logs) => {
+each("with goroutines that interleave, %s search reaches exactly Go's outcomes", (strategy) =>
+  expectSameOutcomes("concurrent", strategy, (goroutines, chans, logs) => {
     goroutines.forEach((ops, g) =>
       go(async () => {
         for (const op of ops) {
@@ -40,4 +43,5 @@ test("with goroutines that interleave, exhaustive search reaches exactly Go's ou
         }
       }),
     );
-  }));
+  }),
+);

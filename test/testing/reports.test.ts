@@ -157,7 +157,8 @@ describe("explore", () => {
       for (let i = 0; i < 40; i++) await gosched();
       if (!started) throw new Error("stalled");
     }
-    await explore(program, { runs: 200 });
+    await explore(program, { strategy: "random", runs: 200 });
+    await expect(explore(program, { runs: 200 })).rejects.toThrow("stalled");
     await expect(explore(program, { strategy: "pct", runs: 200 })).rejects.toThrow("stalled");
   });
 

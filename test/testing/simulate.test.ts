@@ -1,4 +1,8 @@
+import { AsyncLocalStorage } from "node:async_hooks";
+import { once } from "node:events";
+import { stat } from "node:fs";
 import { readFile } from "node:fs/promises";
+import { createServer } from "node:http";
 import fc from "fast-check";
 import {
   after,
@@ -17,6 +21,7 @@ import { explore, external, formatTrace, settle, simulate } from "gochan/testing
 import { describe, expect, onTestFinished, test, vi } from "vitest";
 import { scheduler } from "../../src/runtime/scheduler.js";
 import { parked } from "../support/idle.js";
+import { allValues } from "../support/search.js";
 import { script } from "../support/process.js";
 import { chanOf, range, sorted, throws } from "../support/values.js";
 
@@ -29,12 +34,6 @@ async function finishOrder(...tasks) {
   return order.join("");
 }
 const threeYields = () => finishOrder(gosched, gosched, gosched);
-
-async function allValues(program) {
-  const values = new Set();
-  await explore(async () => values.add(await program()), { strategy: "exhaustive" });
-  return [...values].sort();
-}
 
 describe("time", () => {
   test("a day passes with no real wait, for sleeps, tickers and deadlines alike", async () => {
@@ -179,7 +178,7 @@ describe("no false alarms", () => {
 
   test.each(Object.entries(programs))("%s", async (_, program) => {
     await simulate(program);
-    for (const strategy of ["random", "pct", "exhaustive"]) {
+    for (const strategy of ["mixed", "pct", "exhaustive", "dpor"]) {
       await expect(explore(program, { strategy, runs: 50 })).resolves.toHaveProperty("runs");
     }
   });
@@ -218,20 +217,73 @@ describe("real work", () => {
     expect((await simulate(program)).value).toBe("request");
   });
 
+  test("a function runs on the real platform, in the caller's context", async () => {
+    const storage = new AsyncLocalStorage();
+    const work = async () => [await realDelay(2, Date.now() > 1e12), storage.getStore()];
+    const { value, elapsed } = await simulate(() => storage.run("id", () => external(work)));
+    expect([value, elapsed, await external(work)]).toEqual([[true, "id"], 0, [true, undefined]]);
+    await expect(simulate(() => external(throws("at once")))).rejects.toThrow("at once");
+    await expect(external(5)).rejects.toThrow("a promise or a function; got 5");
+  });
+
+  test("a promise may be a chain of plain timers and I/O", async () => {
+    async function work() {
+      await Promise.resolve();
+      await realDelay(1);
+      await readFile("LICENSE");
+      return realDelay(1, "done");
+    }
+    expect(await simulate(() => external(work()))).toMatchObject({ value: "done", elapsed: 0 });
+  });
+
+  test("a promise may be a fetch", async () => {
+    const server = createServer((_, response) => response.end("hello")).listen(0, "127.0.0.1");
+    onTestFinished(() => server.close());
+    await once(server, "listening");
+    const url = `http://127.0.0.1:${server.address().port}`;
+    async function program() {
+      const text = () => external(fetch(url).then((response) => response.text()));
+      const response = await external(fetch(url));
+      expect(await Promise.all([external(response.text()), text()])).toEqual(["hello", "hello"]);
+    }
+    await explore(program, { runs: 5 });
+    expect(await (await fetch(url)).text()).toBe("hello");
+  });
+
+  test("the schedule can make one I/O slower than two others in a row", async () => {
+    const io = () => external(() => readFile("LICENSE"));
+    async function program() {
+      const log = [];
+      const run = async (name, count) => {
+        while (count-- > 0) await io().then(() => log.push(name));
+      };
+      await Promise.all([run("a", 1), run("b", 2)]);
+      return log.join("");
+    }
+    expect(await allValues(program)).toEqual(["abb", "bab", "bba"]);
+  });
+
+  test("a loop that polls for a result gets it", async () => {
+    await simulate(async () => {
+      let text;
+      go(async () => (text = await external(() => readFile("LICENSE"))));
+      while (!text) await gosched();
+    });
+  });
+
   const undeclared = {
-    "a setTimeout": () => realDelay(5),
     "a file read": () => readFile("LICENSE"),
-    "a timer that sends": () => {
+    "a callback that sends": () => {
       const ch = new Chan(1);
-      setTimeout(() => ch.trySend(), 5);
+      stat("LICENSE", () => ch.trySend());
       return ch.recv();
     },
-    "a timer that loses to a virtual timeout": async () => {
+    "a read that loses to a virtual timeout": async () => {
       const ch = new Chan(1);
-      go(() => realDelay(5).then(() => ch.trySend()));
+      go(() => readFile("LICENSE").then(() => ch.trySend()));
       if ((await select({ ch, timeout: after(1000) })).case === "timeout") throw new Error("late");
     },
-    "a goroutine left in a timer": async () => go(() => realDelay(5).then(throws("zombie"))),
+    "a goroutine left in a read": async () => go(() => readFile("LICENSE").then(throws("zombie"))),
   };
 
   test.each(Object.entries(undeclared))(
@@ -240,7 +292,8 @@ describe("real work", () => {
       await expect(simulate(program)).rejects.toThrow(
         /real work that has not finished[^]*external\(\)/,
       );
-      await realDelay(6); // whatever it left running must not fail this test
+      // Whatever it left running must not fail this test.
+      await vi.waitUntil(() => !process.getActiveResourcesInfo().some((kind) => /Req/.test(kind)));
     },
   );
 });
@@ -290,6 +343,9 @@ test.each([
   [{ seed: 1, schedule: [] }, "a seed or a schedule, not both"],
   [{ schedule: [1, -1] }, "options.schedule[1] must be"],
   [{ leaks: true }, 'options.leaks must be "fail" or "ignore"'],
+  [{ switchAt: "await" }, 'options.switchAt must be "awaits" or "operations"'],
+  [{ lag: -1 }, "options.lag must be a number of milliseconds, 0 or more"],
+  [{ grace: NaN }, "options.grace must be"],
   [{ maxSteps: 0 }, "options.maxSteps must be"],
 ])("%j is refused", (options, message) =>
   expect(simulate(gosched, options)).rejects.toThrow(message),

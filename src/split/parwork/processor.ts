@@ -1,6 +1,7 @@
 import { throwIfAborted } from "../../runtime/abort.js";
 import { checkBound, checkCount, checkFunction, checkOption } from "../../runtime/arguments.js";
 import { Chan } from "../../chan/index.js";
+import { composite, inner, scheduler } from "../../runtime/scheduler.js";
 import { background, type Context, ErrGroup } from "../../sync/index.js";
 import { coreCount } from "./core-count.js";
 
@@ -53,7 +54,11 @@ export class Processor<W extends Work> {
    * Runs until every item is collected. A throw from the generator, `do` or the collector stops the
    * run, as does `ctx`. Then it rejects with that error, or `ctx.err()`, once the calls under way end.
    */
-  async process(ctx: Context = background()): Promise<void> {
+  process(ctx: Context = background()): Promise<void> {
+    return composite(this.run(ctx));
+  }
+
+  private async run(ctx: Context): Promise<void> {
     if (this.running) {
       throw new Error("process() is already running: await it before the next call");
     }
@@ -62,28 +67,33 @@ export class Processor<W extends Work> {
     const pending = new Chan<W>(this.queue, { name: "pending" });
     const finished = new Chan<W>(this.queue, { name: "finished" });
     let working = this.workers;
+    /** Stands for `working`. */
+    const state = { kind: "Processor" };
 
     // A stop makes every wait on `run` reject, and the group drops errors that follow the first.
     async function generator() {
-      for (let work; !run.err() && (work = await next()) != null;) await pending.send(work, run);
+      for (let work; !run.err() && (work = await inner(next())) != null;)
+        await pending.send(work, run);
       pending.close();
     }
+    async function perform(work: W) {
+      await inner(work.do());
+      await finished.send(work, run);
+    }
     async function worker() {
-      await each(pending, async (work) => {
-        await work.do();
-        await finished.send(work, run);
-      });
+      await inner(each(pending, perform));
+      scheduler?.touch(state, "write");
       if (--working === 0) finished.close();
     }
     async function collector() {
-      await each(finished, (work) => collect?.(work));
+      await inner(each(finished, (work) => collect?.(work)));
     }
     async function each(queue: Chan<W>, fn: (work: W) => unknown) {
       for (;;) {
         const [work, ok] = await queue.recv(run);
         throwIfAborted(run.signal);
         if (!ok) return;
-        await fn(work);
+        await inner(fn(work));
       }
     }
 
@@ -91,6 +101,6 @@ export class Processor<W extends Work> {
     group.tryGo(generator);
     for (let i = 0; i < this.workers; i++) group.tryGo(worker);
     group.tryGo(collector);
-    await group.wait().finally(() => (this.running = false));
+    await inner(inner(group.wait()).finally(() => (this.running = false)));
   }
 }

@@ -21,7 +21,7 @@ export class Slot<R> {
  * later results pile up behind it.
  */
 export class InOrder<R> {
-  private readonly subject: Subject = { kind: "window", name: undefined };
+  private readonly subject: Subject = { kind: "window" };
   private readonly outside = new WaitQueue(this.subject);
   private first: Slot<R> | undefined = undefined;
   private last: Slot<R> | undefined = undefined;

@@ -1,6 +1,6 @@
 import { Chan, type RecvChan, select, sendCase } from "../../chan/index.js";
 import { go } from "../../runtime/index.js";
-import { scheduler, type Subject } from "../../runtime/scheduler.js";
+import { inner, scheduler, type Subject } from "../../runtime/scheduler.js";
 import { type Cancel, type Context, WaitGroup, withCancel } from "../../sync/index.js";
 import { InOrder, NOTHING } from "./in-order.js";
 import { ContextCancelError } from "./split-errors.js";
@@ -22,7 +22,7 @@ export class SplitRun<J, R> {
   /** Results whose turn has come, on their way to `results`. The window of `order` bounds it. */
   private readonly due = new Chan<R>(Infinity, { name: "in order" });
   /** Stands for the two fields below. */
-  private readonly state: Subject = { kind: "split", name: undefined };
+  private readonly state: Subject = { kind: "split" };
   private stoppedBy: Error | undefined = undefined;
   private ended = false;
 
@@ -105,7 +105,7 @@ export class SplitRun<J, R> {
 
       let result: R | typeof NOTHING = NOTHING;
       try {
-        result = await fn(r.value, this.ctx);
+        result = await inner(fn(r.value, this.ctx));
       } catch (thrown) {
         this.fail(toError(thrown));
       }

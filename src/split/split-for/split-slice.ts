@@ -1,5 +1,6 @@
+import { throwIfAborted } from "../../runtime/abort.js";
 import { checkIterable, checkOption } from "../../runtime/arguments.js";
-import { scheduler } from "../../runtime/scheduler.js";
+import { composite, inner, scheduler } from "../../runtime/scheduler.js";
 import { mayGoOn, ready } from "../../runtime/wait.js";
 import { type Context, WaitGroup, withCancel } from "../../sync/index.js";
 import { ContextCancelError } from "./split-errors.js";
@@ -15,11 +16,20 @@ export interface SplitSliceOptions {
  * Maps `jobs` to their results, in order, with one worker for each of `funcs`. Rejects at once with
  * the first job's error, or a `ContextCancelError`; the running jobs see their `ctx` cancelled.
  */
-export async function splitSlice<J, R>(
+export function splitSlice<J, R>(
   ctx: Context,
   jobs: Iterable<J>,
   funcs: WorkerFuncs<J, R>,
   options?: SplitSliceOptions,
+): Promise<R[]> {
+  return composite(mapJobs(ctx, jobs, funcs, options));
+}
+
+async function mapJobs<J, R>(
+  ctx: Context,
+  jobs: Iterable<J>,
+  funcs: WorkerFuncs<J, R>,
+  options: SplitSliceOptions | undefined,
 ): Promise<R[]> {
   checkIterable("jobs", jobs);
   checkFuncs("funcs", funcs);
@@ -37,7 +47,7 @@ export async function splitSlice<J, R>(
   let taken = 0;
   let finished = 0;
   /** Stands for the iterator and the counts, which the workers share. */
-  const state = { kind: "splitSlice", name: undefined };
+  const state = { kind: "splitSlice" };
 
   for (const fn of funcs) {
     workers.go(async function worker() {
@@ -47,7 +57,7 @@ export async function splitSlice<J, R>(
           const job = source.next();
           if (job.done) break;
           const index = taken++;
-          results[index] = await fn(job.value, run);
+          results[index] = await inner(fn(job.value, run));
           scheduler?.touch(state, "write");
           if (!run.err()) options?.onProgress?.(++finished);
           if (!mayGoOn()) await ready(); // gives way where a receive would have
@@ -62,7 +72,7 @@ export async function splitSlice<J, R>(
 
   try {
     await workers.wait(run);
-    run.signal.throwIfAborted();
+    throwIfAborted(run.signal);
     results.length = taken;
     return results;
   } catch {

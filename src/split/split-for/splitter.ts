@@ -1,6 +1,7 @@
 import { checkBound, liveSignal } from "../../runtime/arguments.js";
 import { Chan, type RecvChan, select, sendCase } from "../../chan/index.js";
 import { type WaitOptions } from "../../runtime/index.js";
+import { composite } from "../../runtime/scheduler.js";
 import type { Context } from "../../sync/index.js";
 import { JobChannelFullError, UserCancelError } from "./split-errors.js";
 import { DEFAULT_CAPACITY, type SplitOptions } from "./split-options.js";
@@ -37,12 +38,8 @@ export class Splitter<J, R> {
   }
 
   /** Queues a job, waiting for room. After an abort or a stop it rejects, and the job is not taken. */
-  async submit(job: J, options?: WaitOptions): Promise<void> {
-    const r = await select(
-      { stop: this.run.ctx.done, queued: sendCase(this.jobs, job) },
-      { priority: true, signal: liveSignal(options) },
-    );
-    if (r.case === "stop") this.do(job); // throws the stop's error, or panics after done()
+  submit(job: J, options?: WaitOptions): Promise<void> {
+    return composite(this.queue(job, options));
   }
 
   /** Says that no more jobs will come. As with `close`, a job or a `done` after it panics. */
@@ -53,5 +50,13 @@ export class Splitter<J, R> {
   /** Stops the run with a `UserCancelError`. Queued jobs are dropped; running ones finish. */
   cancel(): void {
     this.run.stop(new UserCancelError());
+  }
+
+  private async queue(job: J, options: WaitOptions | undefined): Promise<void> {
+    const r = await select(
+      { stop: this.run.ctx.done, queued: sendCase(this.jobs, job) },
+      { priority: true, signal: liveSignal(options) },
+    );
+    if (r.case === "stop") this.do(job); // throws the stop's error, or panics after done()
   }
 }

@@ -1,5 +1,6 @@
 import { Chan } from "../../chan/chan.js";
 import { abort, atomically } from "../../runtime/abort.js";
+import { scheduler } from "../../runtime/scheduler.js";
 
 /** The `err()` of a context that was cancelled. */
 export class CanceledError extends Error {
@@ -31,7 +32,8 @@ export class Cancellation {
 
   /** @param parent Undefined for the root, which is never cancelled and so keeps no children. */
   constructor(private readonly parent: Cancellation | undefined) {
-    if (parent?.error) {
+    scheduler?.touch(this, "new");
+    if (parent?.err()) {
       this.error = parent.error;
       this.cause = parent.cause;
     } else if (parent?.parent) {
@@ -39,12 +41,22 @@ export class Cancellation {
     }
   }
 
+  get kind(): string {
+    return "context";
+  }
+
+  err(): CanceledError | DeadlineExceededError | undefined {
+    scheduler?.touch(this, "open");
+    return this.error;
+  }
+
   // Most contexts use only one of these two, so each is made on first use.
 
   get done(): Chan {
     if (!this.chan) {
       this.chan = new Chan(0, { name: this.parent ? "ctx.done" : "background().done" });
-      if (this.error) this.chan.close();
+      scheduler?.touch(this.chan, "new", this);
+      if (this.err()) this.chan.close();
     }
     return this.chan;
   }
@@ -52,6 +64,7 @@ export class Cancellation {
   get signal(): AbortSignal {
     if (!this.controller) {
       this.controller = new AbortController();
+      scheduler?.touch(this.controller.signal, "new", this);
       if (this.error) abort(this.controller, this.error);
     }
     return this.controller.signal;
@@ -59,7 +72,8 @@ export class Cancellation {
 
   /** Does nothing the second time. */
   cancel(Kind: typeof CanceledError | typeof DeadlineExceededError, cause?: unknown): void {
-    if (this.error) return;
+    if (this.err()) return;
+    scheduler?.touch(this.parent!, "open"); // the first of the two to end decides the cause
     const error = new Kind(cause == null ? undefined : { cause });
     atomically(() => {
       if (this.error) return;
@@ -67,6 +81,7 @@ export class Cancellation {
       // A list that grows as it is walked, because recursion would limit the depth.
       const subtree: Cancellation[] = [this];
       for (const node of subtree) {
+        scheduler?.touch(node, "close");
         node.error = error;
         node.cause = cause ?? error;
         node.release?.();

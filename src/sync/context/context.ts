@@ -77,11 +77,11 @@ class Ctx implements Context {
   }
 
   err(): CanceledError | DeadlineExceededError | undefined {
-    return this.cancellation.error;
+    return this.cancellation.err();
   }
 
   cause(): unknown {
-    return this.cancellation.cause;
+    return this.err() && this.cancellation.cause;
   }
 
   value(key: unknown): unknown {
@@ -184,7 +184,7 @@ export function afterCancel(ctx: Context, fn: () => unknown): () => boolean {
   child.release = goLater(fn);
   if (child.error) child.release();
   return () => {
-    if (child.error) return false;
+    if (child.err()) return false;
     child.release = undefined;
     child.cancel(CanceledError);
     return true;

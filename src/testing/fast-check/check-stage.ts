@@ -1,6 +1,6 @@
 import { type Arbitrary, array, assert, asyncProperty, boolean, nat, record } from "fast-check";
 import { checkCount, checkFunction, checkOption, wrong } from "../../runtime/arguments.js";
-import { after, sleep } from "../../time/index.js";
+import { after } from "../../time/index.js";
 import { Chan, type RecvChan, select, sendCase } from "../../chan/index.js";
 import { go, gosched } from "../../runtime/index.js";
 import { compareOutputs } from "./compare-outputs.js";
@@ -24,7 +24,7 @@ export interface CheckStageOptions<I, O> {
 }
 
 /** Virtual time for a stage's sleeping goroutines to end, so that they do not count as leaks. */
-const WIND_DOWN_MS = 24 * 3_600_000;
+const grace = 24 * 3_600_000;
 
 /**
  * Checks a stage over random inputs, capacities and schedules: the expected values arrive exactly
@@ -54,7 +54,7 @@ export async function checkStage<I, O>(
 
   await assert(
     asyncProperty(feed, schedules(), async (feed, schedule) => {
-      const { value } = await simulate(() => runToEnd(stage, feed), { schedule });
+      const { value } = await simulate(() => runToEnd(stage, feed), { schedule, grace });
       const problem = compareOutputs(value, expected([...feed.inputs]), { ordered, whole: true });
       if (problem) throw new Error(problem);
     }),
@@ -63,7 +63,7 @@ export async function checkStage<I, O>(
 
   await assert(
     asyncProperty(feed, stop, schedules(), async (feed, stop, schedule) => {
-      const { value } = await simulate(() => runUntilDone(stage, feed, stop), { schedule });
+      const { value } = await simulate(() => runUntilDone(stage, feed, stop), { schedule, grace });
       const problemFor = (count: number) =>
         compareOutputs(value, expected(feed.inputs.slice(0, count)), { ordered, whole: false });
       // A stage that batches or sums may rightly emit what a shorter input would have given.
@@ -101,7 +101,6 @@ function start<I, O>(stage: Stage<I, O>, { inputs, capacity }: Feed<I>): [RecvCh
 async function runToEnd<I, O>(stage: Stage<I, O>, feed: Feed<I>): Promise<O[]> {
   const got: O[] = [];
   for await (const value of start(stage, feed)[0]) got.push(value);
-  await sleep(WIND_DOWN_MS);
   return got;
 }
 
@@ -122,7 +121,6 @@ async function runUntilDone<I, O>(
   for (let i = 0; i < stop.afterYields; i++) await gosched();
   done.close();
   // A reader may also walk away, and that is what strands a stage that ignores `done`.
-  while (stop.keepsReading && (await read(after(WIND_DOWN_MS))));
-  await sleep(WIND_DOWN_MS);
+  while (stop.keepsReading && (await read(after(grace))));
   return got;
 }

@@ -1,30 +1,37 @@
-import { checkBound, wrong } from "../../runtime/arguments.js";
-import { refuseNesting, Runner, type RunOptions } from "../simulator/runner.js";
-import { following, simpler, trim } from "../simulator/schedule.js";
-import type { SimulationError } from "../simulation-error.js";
-import type { Simulation } from "../simulator/simulation.js";
-import { strategies } from "./strategies.js";
+import { reasonOf } from "../../runtime/abort.js";
+import { checkBound, checkSignal, wrong } from "../../runtime/arguments.js";
+import { type Assumption, describe } from "../simulator/assumptions.js";
+import { real } from "../simulator/host.js";
+import { checkDuration, refuseNesting, Runner, type RunOptions } from "../simulator/runner.js";
+import type { Schedule } from "../simulator/schedule.js";
 import { unrepeatable } from "../simulator/verdicts.js";
+import { dpor } from "./dpor/dpor.js";
+import { exhaustive } from "./exhaustive.js";
+import { explain } from "./explain.js";
+import { mixed, pct, random } from "./sampling.js";
 
 /** Options of {@link explore}. */
 export interface ExploreOptions extends RunOptions {
-  /** The default is `"random"`. */
-  readonly strategy?: "random" | "pct" | "exhaustive" | undefined;
-  /** The most runs to make. The default is 1,000, or 100,000 for `"exhaustive"`. */
+  /** The default is `"mixed"`. */
+  readonly strategy?: "mixed" | "random" | "pct" | "exhaustive" | "dpor" | undefined;
+  /** The most runs to make. The default is 1,000, or 100,000 for `"exhaustive"` and `"dpor"`. */
   readonly runs?: number | undefined;
+  /** Real milliseconds after which no further run begins. The search is then not complete. */
+  readonly timeLimit?: number | undefined;
+  /** Aborting it ends the search before its next run, which then rejects with `signal.reason`. */
+  readonly signal?: AbortSignal | undefined;
 }
 
 /** A search that found nothing. */
 export interface Exploration {
   runs: number;
-  /** Every order of this library's switch points was covered. Only `"exhaustive"` can tell. */
+  /** Every schedule was covered. Only `"exhaustive"` and `"dpor"` can tell. */
   complete: boolean;
+  /** With `complete: true`, each thing that was taken for granted. Absent if there is none. */
+  assumes?: string[];
 }
 
-/** Shrinking stops after about this many steps in all. */
-const SHRINK_STEPS = 500_000;
-/** A failure that depends on a coin toss has little chance of passing this many replays. */
-const REPLAYS = 10;
+const strategies = { mixed, random, pct, exhaustive, dpor };
 
 /**
  * Runs `program` under many schedules. Rejects with a `SimulationError` for the first failure, shrunk
@@ -36,55 +43,43 @@ export async function explore(
 ): Promise<Exploration> {
   refuseNesting("explore");
   const runner = new Runner(program, options);
-  const { strategy = "random", seed = 0 } = options;
+  const { strategy = "mixed", seed = 0, timeLimit = Infinity, signal } = options;
   if (!Object.hasOwn(strategies, strategy)) {
-    throw wrong("options.strategy", '"random", "pct" or "exhaustive"', strategy);
+    throw wrong("options.strategy", '"mixed", "random", "pct", "exhaustive" or "dpor"', strategy);
   }
-  const limit = options.runs ?? (strategy === "exhaustive" ? 100_000 : 1000);
+  const limit = options.runs ?? (strategy === "exhaustive" || strategy === "dpor" ? 100_000 : 1000);
   checkBound("options.runs", limit, 1);
+  checkDuration("options.timeLimit", timeLimit);
+  if (signal !== undefined) checkSignal("options.signal", signal);
 
+  const deadline = real.now() + timeLimit;
+  const isLate = () => deadline < Infinity && real.now() >= deadline;
   const search = strategies[strategy](seed);
+  const assumed = new Set<Assumption>(strategy === "dpor" ? ["variables"] : []);
   let next = search.next();
+  let passing: Schedule | undefined;
   let runs = 0;
-  while (!next.done && runs < limit) {
-    const run = await runner.run(next.value, false);
-    runs++;
-    if (run.failure) throw await explain(runner, run, runs);
-    next = search.next({ choices: run.choices, widths: run.widths });
-    if (next.value === "diverged") {
-      throw runner.report(run, unrepeatable("the same choices led somewhere else", undefined));
-    }
-  }
-  return { runs, complete: next.value === "complete" };
-}
 
-async function explain(runner: Runner, found: Simulation, runs: number): Promise<SimulationError> {
-  const smallest = await shrink(runner, found);
-  const replays = Math.min(REPLAYS, Math.ceil(SHRINK_STEPS / REPLAYS / smallest.steps));
-
-  for (let replay = 1; ; replay++) {
-    const run = await runner.run(following(smallest.choices), replay === replays);
-    if (!run.failure || run.failure.kind !== found.failure!.kind) {
-      return runner.report(
-        found,
-        unrepeatable("it failed, and then did not on the same schedule", found.failure),
-      );
+  await runner.session(async () => {
+    while (!next.done && runs < limit && (runs === 0 || !isLate())) {
+      if (signal?.aborted) throw reasonOf(signal);
+      const run = await runner.run(next.value, false);
+      runs++;
+      if (run.failure) {
+        throw await explain(runner, run, runs, passing, () => isLate() || signal?.aborted === true);
+      }
+      passing = run.choices;
+      for (const assumption of run.assumed) assumed.add(assumption);
+      next = search.next({ choices: run.choices, widths: run.widths });
+      if (next.value === "diverged") {
+        throw runner.report(run, unrepeatable("the same choices led somewhere else", undefined));
+      }
     }
-    if (replay === replays) return runner.report(run, run.failure, `Found on run ${runs}. `);
-  }
-}
-
-/** Takes any simpler schedule that fails in the same way, until there is none. */
-async function shrink(runner: Runner, found: Simulation): Promise<Simulation> {
-  let best = found;
-  let candidates = simpler(trim(best.choices));
-  for (let spent = 0, next; spent < SHRINK_STEPS && !(next = candidates.next()).done;) {
-    const run = await runner.run(following(next.value), false);
-    spent += run.steps;
-    if (run.failure?.kind === found.failure!.kind) {
-      best = run;
-      candidates = simpler(trim(best.choices));
-    }
-  }
-  return best;
+  });
+  if (next.value !== "complete") return { runs, complete: false };
+  return {
+    runs,
+    complete: true,
+    ...(assumed.size > 0 && { assumes: describe(assumed, runner.limits) }),
+  };
 }

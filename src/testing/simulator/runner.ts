@@ -9,6 +9,7 @@ import {
 } from "../../runtime/arguments.js";
 import { scheduler } from "../../runtime/scheduler.js";
 import { type Failure, report } from "../report.js";
+import { withPlatform } from "./platform/index.js";
 import { type Chooser, trim } from "./schedule.js";
 import type { SimulationError } from "../simulation-error.js";
 import { type Limits, Simulation } from "./simulation.js";
@@ -21,9 +22,21 @@ export interface RunOptions {
   readonly leaks?: "fail" | "ignore" | undefined;
   /** How often goroutines may start or resume before it is a livelock. The default is 200,000. */
   readonly maxSteps?: number | undefined;
+  /** Where goroutines can switch: at every `await` of a promise (the default), or only at gochan's own waits. */
+  readonly switchAt?: "awaits" | "operations" | undefined;
+  /** A timer due within this many ms may fire while goroutines can still run. The default is 0. */
+  readonly lag?: number | undefined;
+  /** Virtual ms that the clock may run on after the program returns. The default is 0. */
+  readonly grace?: number | undefined;
 }
 
-const DEFAULT_MAX_STEPS = 200_000;
+const DEFAULTS: Limits = { leaks: "fail", maxSteps: 200_000, switchAt: "awaits", lag: 0, grace: 0 };
+
+export function checkDuration(name: string, ms: number): void {
+  if (typeof ms !== "number" || !(ms >= 0)) {
+    throw wrongNumber(name, "a number of milliseconds, 0 or more", ms);
+  }
+}
 
 export function refuseNesting(caller: string): void {
   if (scheduler instanceof Simulation) {
@@ -35,7 +48,7 @@ let previousTurn: Promise<unknown> = Promise.resolve();
 
 /** One program, to be run under any number of schedules. */
 export class Runner {
-  private readonly limits: Limits;
+  readonly limits: Limits;
 
   constructor(
     private readonly program: () => unknown,
@@ -43,31 +56,50 @@ export class Runner {
   ) {
     checkFunction("program", program);
     checkOption("options", options, "object");
-    const { seed = 0, leaks = "fail", maxSteps = DEFAULT_MAX_STEPS } = options;
+    const { seed = 0, leaks = DEFAULTS.leaks, maxSteps = DEFAULTS.maxSteps } = options;
+    const { switchAt = DEFAULTS.switchAt, lag = DEFAULTS.lag, grace = DEFAULTS.grace } = options;
     if (!Number.isSafeInteger(seed)) throw wrongNumber("options.seed", "a whole number", seed);
     if (leaks !== "fail" && leaks !== "ignore") {
       throw wrong("options.leaks", '"fail" or "ignore"', leaks);
     }
     checkBound("options.maxSteps", maxSteps, 1);
-    this.limits = { leaks, maxSteps };
+    if (switchAt !== "awaits" && switchAt !== "operations") {
+      throw wrong("options.switchAt", '"awaits" or "operations"', switchAt);
+    }
+    checkDuration("options.lag", lag);
+    checkDuration("options.grace", grace);
+    this.limits = { leaks, maxSteps, switchAt, lag, grace };
+  }
+
+  /** Every `run` belongs in one of these, which diverts the platform meanwhile. */
+  session<T>(work: () => Promise<T>): Promise<T> {
+    return withPlatform(this.limits.switchAt === "awaits", work);
   }
 
   /** Runs it once, after every run that was asked for earlier. */
-  async run(chooser: Chooser, withSites: boolean): Promise<Simulation> {
-    const simulation = new Simulation(chooser, this.limits, withSites);
-    const turn = previousTurn.then(() => simulation.run(this.program));
-    previousTurn = turn.catch(() => {});
-    await turn;
-    return simulation;
+  run(chooser: Chooser, withSites: boolean): Promise<Simulation> {
+    const turn = previousTurn.then(async () => {
+      const simulation = new Simulation(chooser, this.limits, withSites);
+      await simulation.run(this.program);
+      return simulation;
+    });
+    previousTurn = turn.then(
+      () => {},
+      () => {},
+    );
+    return turn;
   }
 
   report(simulation: Simulation, failure: Failure, found = ""): SimulationError {
     const schedule = trim(simulation.choices);
-    const { leaks, maxSteps } = this.limits;
+    const changed = Object.entries(this.limits).filter(
+      ([key, value]) => value !== DEFAULTS[key as keyof Limits],
+    );
     const options = [
       `schedule: [${schedule.join(", ")}]`,
-      ...(leaks === "fail" ? [] : [`leaks: "${leaks}"`]),
-      ...(maxSteps === DEFAULT_MAX_STEPS ? [] : [`maxSteps: ${maxSteps}`]),
+      ...changed.map(
+        ([key, value]) => `${key}: ${typeof value === "string" ? `"${value}"` : value}`,
+      ),
     ];
     const replay = `${found}Replay it with:\n  await simulate(program, { ${options.join(", ")} });`;
     return report(failure, simulation.recorder, schedule, replay);

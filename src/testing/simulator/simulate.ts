@@ -1,5 +1,5 @@
 import { checkCount, wrong } from "../../runtime/arguments.js";
-import { scheduler } from "../../runtime/scheduler.js";
+import { chooseAtRandom, scheduler } from "../../runtime/scheduler.js";
 import { refuseNesting, Runner, type RunOptions } from "./runner.js";
 import { following, type Schedule, seeded } from "./schedule.js";
 import { Simulation } from "./simulation.js";
@@ -34,11 +34,12 @@ export async function simulate<T>(
     schedule.forEach((choice: number, i) => checkCount(`options.schedule[${i}]`, choice, 0));
   }
 
-  const run = await runner.run(seed === undefined ? following(schedule ?? []) : seeded(seed), true);
+  const chooser = seed === undefined ? following(schedule ?? []) : seeded(seed);
+  const run = await runner.session(() => runner.run(chooser, true));
   if (run.failure) throw runner.report(run, run.failure);
   return {
     value: run.value as T,
-    elapsed: run.clock.monotonic(),
+    elapsed: run.time,
     schedule: run.choices,
     trace: seal({ events: run.recorder.events, failure: undefined, stuck: false }),
   };
@@ -50,10 +51,23 @@ export function settle(): Promise<void> {
   return Promise.reject(new Error("settle() works only inside simulate() or explore()"));
 }
 
-/** Declares real I/O. A simulation waits for it with its clock stopped; elsewhere this does nothing. */
-export function external<T>(promise: PromiseLike<T>): Promise<T> {
-  if (typeof promise?.then !== "function") {
-    return Promise.reject(wrong("external's argument", "a promise", promise));
+/**
+ * Declares real I/O. A simulation waits for it with its clock stopped, and calls a function on the
+ * real platform, once the caller has reached its next switch point. Elsewhere this only awaits it.
+ */
+export function external<T>(work: PromiseLike<T> | (() => PromiseLike<T>)): Promise<T> {
+  const isPromise = typeof (work as PromiseLike<T> | undefined)?.then === "function";
+  if (!isPromise && typeof work !== "function") {
+    return Promise.reject(wrong("external's argument", "a promise or a function", work));
   }
-  return scheduler instanceof Simulation ? scheduler.external(promise) : Promise.resolve(promise);
+  const promise = isPromise ? Promise.resolve(work as PromiseLike<T>) : undefined;
+  const start = work as () => PromiseLike<T>;
+  if (scheduler instanceof Simulation) return scheduler.external(promise ?? start);
+  return promise ?? new Promise((resolve) => resolve(start()));
+}
+
+/** A whole number below `count`. The search owns the choice; outside a simulation it is random. */
+export function choose(count: number): number {
+  checkCount("count", count, 1);
+  return scheduler instanceof Simulation ? scheduler.pick(count, "choice") : chooseAtRandom(count);
 }

@@ -1,30 +1,32 @@
+import { AlarmHeap } from "../../runtime/alarm-heap.js";
 import type { Clock } from "../../runtime/clock.js";
 import { ready } from "../../runtime/wait.js";
+import { CLOCK } from "../../trace/recorder.js";
+import type { Task } from "./run-queue.js";
+import type { Simulation } from "./simulation.js";
 
 /** Midnight UTC on 1 January 2000, as in Go's synctest. */
 const EPOCH = 946_684_800_000;
 
-export interface Alarm {
-  readonly id: number;
-  readonly due: number;
-  /** Undefined once cancelled. */
-  ring: (() => void) | undefined;
-}
-
-const isBefore = (a: Alarm, b: Alarm) => a.due < b.due || (a.due === b.due && a.id < b.id);
-
-/** Time that moves only when told to, and then straight to the next alarm. */
+/** Time that moves only when told to, and never past an alarm. */
 export class VirtualClock implements Clock {
-  private elapsed = 0;
-  private lastId = 0;
-  /** A binary heap, soonest first. A cancelled alarm stays until it reaches the top. */
-  private readonly heap: Alarm[] = [];
+  elapsed = 0;
+  /** Whether the program has looked at the time since this was last cleared. */
+  wasRead = false;
+  /** The tasks whose alarms are set. */
+  readonly pending = new Set<Task>();
+  private readonly alarms = new AlarmHeap();
+  /** The timers that nobody waits for. They need no task, but a poll can see that they are due. */
+  private readonly expected = new AlarmHeap();
+
+  constructor(private readonly simulation: Simulation) {}
 
   now(): number {
-    return EPOCH + this.elapsed;
+    return EPOCH + this.monotonic();
   }
 
   monotonic(): number {
+    this.wasRead = true;
     return this.elapsed;
   }
 
@@ -37,50 +39,53 @@ export class VirtualClock implements Clock {
     return ready();
   }
 
+  expect(ms: number): void {
+    if (ms < Infinity) this.expected.add(this.elapsed + ms, () => {});
+  }
+
   alarm(ms: number, ring: () => void): () => void {
-    const alarm: Alarm = { id: ++this.lastId, due: this.elapsed + Math.max(ms, 0), ring };
-    if (ms !== Infinity) this.push(alarm);
-    return () => (alarm.ring = undefined);
+    return this.queueAfter(ms, this.simulation.task("alarm", CLOCK, ring));
   }
 
-  /** Moves to the next alarm. Returns false if there is none. */
-  advance(): boolean {
-    const next = this.soonest();
-    if (next) this.elapsed = next.due;
-    return next !== undefined;
+  /** Returns the function that cancels the task, even if it is already in the queue. */
+  queueAfter(ms: number, task: Task): () => void {
+    if (ms === Infinity) return () => {};
+    const { simulation } = this;
+    simulation.touch(task, "new");
+    this.pending.add(task);
+    const alarm = this.alarms.add(this.elapsed + Math.max(ms, 0), () => {
+      this.pending.delete(task);
+      simulation.queue.push(task);
+    });
+    return () => {
+      simulation.touch(task, "write");
+      task.cancelled = true;
+      this.pending.delete(task);
+      this.alarms.remove(alarm);
+    };
   }
 
-  /** Takes one alarm whose time has come. */
-  takeDue(): Alarm | undefined {
-    const next = this.soonest();
-    return next && next.due <= this.elapsed ? this.pop() : undefined;
+  get nextAlarm(): number {
+    return this.alarms.soonest?.due ?? Infinity;
   }
 
-  private soonest(): Alarm | undefined {
-    while (this.heap[0] && !this.heap[0].ring) this.pop();
-    return this.heap[0];
+  /** When the next timer of any kind is due. */
+  get nextTimer(): number {
+    return Math.min(this.nextAlarm, this.expected.soonest?.due ?? Infinity);
   }
 
-  private push(alarm: Alarm): void {
-    const { heap } = this;
-    let at = heap.length;
-    for (let parent; at > 0 && isBefore(alarm, heap[(parent = (at - 1) >> 1)]!); at = parent) {
-      heap[at] = heap[parent]!;
+  moveTo(time: number): void {
+    this.elapsed = Math.min(time, this.nextAlarm);
+    this.simulation.recorder.mark(CLOCK, "clock", this.elapsed);
+  }
+
+  /** Queues the tasks whose time has come. */
+  ringDue(): void {
+    while (this.nextTimer <= this.elapsed) {
+      const heap = this.nextAlarm <= this.elapsed ? this.alarms : this.expected;
+      const alarm = heap.soonest!;
+      heap.remove(alarm);
+      alarm.ring();
     }
-    heap[at] = alarm;
-  }
-
-  private pop(): Alarm {
-    const { heap } = this;
-    const top = heap[0]!;
-    const last = heap.pop()!;
-    let at = 0;
-    for (let child; (child = 2 * at + 1) < heap.length; at = child) {
-      if (child + 1 < heap.length && isBefore(heap[child + 1]!, heap[child]!)) child++;
-      if (!isBefore(heap[child]!, last)) break;
-      heap[at] = heap[child]!;
-    }
-    if (heap.length > 0) heap[at] = last;
-    return top;
   }
 }

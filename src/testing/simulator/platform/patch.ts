@@ -1,0 +1,108 @@
+// How the platform is diverted. A replacement acts only during a step of a simulation. At any other
+// time it passes straight through, so the rest of the process sees no difference.
+
+import { scheduler } from "../../../runtime/scheduler.js";
+import type { Simulation } from "../simulation.js";
+
+export type Undo = () => void;
+
+let entered: Simulation | undefined;
+
+export function noteEntered(simulation: Simulation): void {
+  entered = simulation;
+}
+
+export function forgetEntered(): void {
+  entered = undefined;
+}
+
+/** The simulation whose step is running, if one is. */
+export function simulating(): Simulation | undefined {
+  return scheduler === entered ? entered : undefined;
+}
+
+/** Defines a property. Undoing that leaves alone whatever somebody else has put there since. */
+export function replace(target: object, key: string, ours: PropertyDescriptor): Undo {
+  const before = Object.getOwnPropertyDescriptor(target, key);
+  const enumerable = before?.enumerable ?? false;
+  if (!Reflect.defineProperty(target, key, { configurable: true, enumerable, ...ours })) {
+    throw new Error(`a simulation has to replace ${key}, which is frozen`);
+  }
+  return () => {
+    const present = Object.getOwnPropertyDescriptor(target, key);
+    if (present?.value !== ours.value || present?.get !== ours.get) return;
+    if (before) Object.defineProperty(target, key, before);
+    else Reflect.deleteProperty(target, key);
+  };
+}
+
+/** What each of our replacements stands for. */
+const originals = new WeakMap<object, unknown>();
+
+/**
+ * Makes a function read as `wrap(original)` during a step, and as itself at any other time. It can
+ * still be assigned to, as test runners do with the timers at any moment.
+ */
+export function overlay<F extends object>(
+  target: object | undefined,
+  key: string,
+  wrap: (original: F) => F,
+): Undo {
+  const first: unknown = target && Reflect.get(target, key);
+  if (typeof first !== "function") return () => {};
+  let [outside, inside]: unknown[] = [];
+
+  function set(this: object, value: unknown): void {
+    if (Object.prototype.isPrototypeOf.call(target, this)) return defineOwn(this, key, value);
+    outside = inside = originals.get(value as object) ?? value;
+    // What the program itself puts there, it means to use.
+    if (typeof outside !== "function" || (simulating() && outside === value)) return;
+    inside = wrap(outside as F);
+    originals.set(inside as F, outside);
+  }
+  set.call(target!, first);
+  const undo = replace(target!, key, { get: () => (simulating() ? inside : outside), set });
+  return () => {
+    undo();
+    if (outside !== first && Reflect.get(target!, key) === first)
+      Reflect.set(target!, key, outside);
+  };
+}
+
+/** What an assignment does when no setter is in its way. */
+export function defineOwn(target: object, key: string, value: unknown): void {
+  Object.defineProperty(target, key, {
+    value,
+    writable: true,
+    configurable: true,
+    enumerable: true,
+  });
+}
+
+/** One call of a diverted function. */
+export interface Call {
+  readonly simulation: Simulation;
+  readonly self: unknown;
+  readonly args: unknown[];
+  /** Makes the call as it was meant. */
+  readonly proceed: () => unknown;
+}
+
+type Method = (...args: unknown[]) => unknown;
+
+/** Diverts a method, if it exists. A proxy keeps its name, its properties and a fake's marks. */
+export function divert(
+  target: object | undefined,
+  key: string,
+  inside: (call: Call) => unknown,
+  applies: (original: Method) => boolean = () => true,
+): Undo {
+  function apply(original: Method, self: unknown, args: unknown[]): unknown {
+    const simulation = simulating();
+    const proceed = () => Reflect.apply(original, self, args);
+    return simulation ? inside({ simulation, self, args, proceed }) : proceed();
+  }
+  return overlay<Method>(target, key, (original) =>
+    applies(original) ? new Proxy(original, { apply }) : original,
+  );
+}

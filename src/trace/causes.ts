@@ -1,0 +1,140 @@
+// Why some waits are stuck, in one sentence.
+
+import { explainHold, explainOutside, explainPartner, title, writerAhead } from "./explain.js";
+import { describeThrown } from "./preview.js";
+import type { BlockedWait, Goroutine, Recorder } from "./recorder.js";
+import { holderOf } from "./subject-state.js";
+
+/** The likeliest cause, if any stands out. */
+export function causeOf(blocked: BlockedWait[], recorder: Recorder): string | undefined {
+  const first = (explain: (wait: BlockedWait) => string | undefined) => {
+    for (const wait of blocked) {
+      const cause = explain(wait);
+      if (cause) return cause;
+    }
+    return undefined;
+  };
+  return (
+    lockCycle(blocked) ??
+    heldError(recorder) ??
+    first(({ subjects }) => subjects.map(explainOutside).find(Boolean)) ??
+    first(abandonedHold) ??
+    first((wait) => wait.subjects.map((_, i) => explainPartner(wait, i)).find(Boolean)) ??
+    first(neverMet)
+  );
+}
+
+export function heldError({ heldErrors }: Recorder): string | undefined {
+  const [held] = heldErrors.values();
+  if (!held) return undefined;
+  const { id, name } = held.goroutine;
+  return `${title(id, name)} failed with ${describeThrown(held.error)}, and its ErrGroup holds that error until all of its goroutines end`;
+}
+
+function abandonedHold({ subjects }: BlockedWait): string | undefined {
+  for (const { label, holds } of subjects) {
+    for (const hold of holds) if (holderOf(hold).ended) return explainHold(label, hold);
+  }
+  return undefined;
+}
+
+function neverMet({ goroutine, event, subjects }: BlockedWait): string | undefined {
+  const [subject, direction] = [subjects[0], event.targets![0]?.direction];
+  if (subjects.length !== 1 || subject!.kind !== "chan") return undefined;
+  const who = title(goroutine.id, goroutine.name);
+  if (direction === "send") {
+    return subject!.partners.recv
+      ? undefined
+      : `${who} sends on ${subject!.label}, and nobody has ever received from it`;
+  }
+  return subject!.partners.send
+    ? undefined
+    : `${who} waits on ${subject!.label}, and nobody has sent on it or closed it`;
+}
+
+/** Whether a goroutine that is still running might yet end this wait. */
+export function isFed(
+  { subjects }: BlockedWait,
+  isActive: (goroutine: Goroutine) => boolean,
+): boolean {
+  return subjects.some(({ holds, partners }) =>
+    [...[...holds].map(holderOf), partners.send?.goroutine, partners.recv?.goroutine].some(
+      (goroutine) => goroutine && isActive(goroutine),
+    ),
+  );
+}
+
+/** One goroutine's way of keeping another waiting, and the wait that it is stuck in itself. */
+interface Link {
+  readonly blocks: string;
+  readonly wait: BlockedWait;
+}
+
+/** Goroutines that each hold what the next one wants. */
+export function lockCycle(blocked: BlockedWait[]): string | undefined {
+  const waitsOf = new Map<Goroutine, BlockedWait[]>();
+  for (const wait of blocked) {
+    if (!waitsOf.get(wait.goroutine)?.push(wait)) waitsOf.set(wait.goroutine, [wait]);
+  }
+
+  function* linksFrom(wait: BlockedWait): Generator<Link> {
+    const [subject] = wait.subjects;
+    if (!subject) return;
+    const { label, holds, kind } = subject;
+    const writer = writerAhead(wait, blocked);
+    if (writer) return yield { blocks: "", wait: writer };
+    for (const hold of holds) {
+      // Who will count a WaitGroup down is known only if it was started for that.
+      if (kind === "WaitGroup" && !hold.heir) continue;
+      const verb =
+        { WaitGroup: "is counted in", Once: "is running" }[kind] ??
+        (hold.event.action === "rLock" ? "read-holds" : "holds");
+      for (const own of waitsOf.get(holderOf(hold)) ?? [])
+        yield { blocks: `${verb} ${label}`, wait: own };
+    }
+  }
+
+  // Depth first, without recursion: a chain can be as long as there are goroutines.
+  const seen = new Set<BlockedWait>();
+  const explored = new Set<unknown>();
+  for (const start of blocked) {
+    const path: (Link & { rest: Iterator<Link> })[] = [];
+    const enter = (link: Link) =>
+      seen.add(link.wait) && path.push({ ...link, rest: linksFrom(link.wait) });
+    if (!seen.has(start) && !explored.has(start.subjects[0])) enter({ blocks: "", wait: start });
+    for (let last; (last = path.at(-1));) {
+      const link = last.rest.next().value as Link | undefined;
+      if (!link) explored.add(path.pop()!.wait.subjects[0]);
+      else if (!seen.has(link.wait)) enter(link);
+      else if (!explored.has(link.wait.subjects[0])) {
+        return describeCycle([
+          link,
+          ...path.slice(path.findIndex(({ wait }) => wait === link.wait) + 1),
+        ]);
+      }
+    }
+  }
+  return undefined;
+}
+
+const MOST_LINKS = 8;
+
+function describeCycle(links: Link[]): string {
+  const goroutines = [...new Set(links.map(({ wait }) => wait.goroutine))];
+  function nameOf({ id, name }: Goroutine): string {
+    return name && goroutines.filter((other) => other.name === name).length === 1
+      ? name
+      : title(id, name);
+  }
+  const parts = links
+    .slice(0, MOST_LINKS)
+    .map(({ blocks, wait: { goroutine, event, subjects } }) => {
+      const { label, kind } = subjects[0]!;
+      if (!blocks) return `${nameOf(goroutine)} is queued ahead of it to write-lock ${label}`;
+      const verb = kind === "WaitGroup" || kind === "Once" ? "waits for" : "wants";
+      const what = blocks.endsWith(` ${label}`) ? `it${verb === "wants" ? " again" : ""}` : label;
+      return `${nameOf(goroutine)} ${blocks} and ${verb} ${event.operation === "rLock" ? "to read " : ""}${what}`;
+    });
+  if (links.length > MOST_LINKS) parts.push(`and so on, through ${links.length} goroutines`);
+  return parts.join("; ");
+}
