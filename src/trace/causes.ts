@@ -1,6 +1,13 @@
 // Why some waits are stuck, in one sentence.
 
-import { explainHold, explainOutside, explainPartner, title, writerAhead } from "./explain.js";
+import {
+  explainHold,
+  explainOutside,
+  explainPartner,
+  partnerOf,
+  title,
+  writerAhead,
+} from "./explain.js";
 import { describeThrown } from "./preview.js";
 import type { BlockedWait, Goroutine, Recorder } from "./recorder.js";
 import { holderOf } from "./subject-state.js";
@@ -38,30 +45,21 @@ function abandonedHold({ subjects }: BlockedWait): string | undefined {
   return undefined;
 }
 
-function neverMet({ goroutine, event, subjects }: BlockedWait): string | undefined {
-  const [subject, direction] = [subjects[0], event.targets![0]?.direction];
-  if (subjects.length !== 1 || subject!.kind !== "chan") return undefined;
-  const who = title(goroutine.id, goroutine.name);
-  if (direction === "send") {
-    return subject!.partners.recv
-      ? undefined
-      : `${who} sends on ${subject!.label}, and nobody has ever received from it`;
-  }
-  return subject!.partners.send
-    ? undefined
-    : `${who} waits on ${subject!.label}, and nobody has sent on it or closed it`;
+function neverMet(wait: BlockedWait): string | undefined {
+  const { goroutine, event, subjects } = wait;
+  if (subjects.length !== 1 || subjects[0]!.kind !== "chan" || partnerOf(wait, 0)) return undefined;
+  const [who, { label }] = [title(goroutine.id, goroutine.name), subjects[0]!];
+  return event.targets![0]!.direction === "send"
+    ? `${who} sends on ${label}, and nobody has ever received from it`
+    : `${who} waits on ${label}, and nobody has sent on it or closed it`;
 }
 
 /** Whether a goroutine that is still running might yet end this wait. */
-export function isFed(
-  { subjects }: BlockedWait,
-  isActive: (goroutine: Goroutine) => boolean,
-): boolean {
-  return subjects.some(({ holds, partners }) =>
-    [...[...holds].map(holderOf), partners.send?.goroutine, partners.recv?.goroutine].some(
-      (goroutine) => goroutine && isActive(goroutine),
-    ),
-  );
+export function isFed(wait: BlockedWait, isActive: (goroutine: Goroutine) => boolean): boolean {
+  return wait.subjects.some(({ holds }, i) => {
+    const partner = partnerOf(wait, i)?.goroutine;
+    return (partner && isActive(partner)) || [...holds].map(holderOf).some(isActive);
+  });
 }
 
 /** One goroutine's way of keeping another waiting, and the wait that it is stuck in itself. */

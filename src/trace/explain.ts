@@ -2,7 +2,7 @@
 
 import { describeWait } from "./format-trace.js";
 import type { BlockedWait } from "./recorder.js";
-import { type Hold, holderOf, type SubjectState } from "./subject-state.js";
+import { type Deed, type Hold, holderOf, type SubjectState } from "./subject-state.js";
 import { sites, type TraceEvent } from "./trace.js";
 
 const MOST_LISTED = 12;
@@ -89,15 +89,17 @@ export function explainOutside({ label, kind, isOutside }: SubjectState): string
   return isOutside ? `${label} is ${what} outside the simulation` : undefined;
 }
 
-/** The last goroutine on the other side of a wait's `index`th channel, if that has ended. */
-export function explainPartner(
-  { event, subjects }: BlockedWait,
-  index: number,
-): string | undefined {
+/** Who was last on the other side of a wait's `index`th channel. */
+export function partnerOf({ event, subjects }: BlockedWait, index: number): Deed | undefined {
   const { direction } = event.targets![index]!;
-  const { label, partners } = subjects[index]!;
-  const partner = direction && partners[direction === "send" ? "recv" : "send"];
-  if (!partner || !partner.goroutine.ended) return undefined;
+  return direction ? subjects[index]!.partners[direction === "send" ? "recv" : "send"] : undefined;
+}
+
+export function explainPartner(wait: BlockedWait, index: number): string | undefined {
+  const { direction } = wait.event.targets![index]!;
+  const { label } = wait.subjects[index]!;
+  const partner = partnerOf(wait, index);
+  if (!partner?.goroutine.ended) return undefined;
   return direction === "send"
     ? `the last receiver from ${label}, ${whoAndWhere(partner.event)}, has ended`
     : `the last sender on ${label}, ${whoAndWhere(partner.event)}, has ended without closing it`;

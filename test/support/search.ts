@@ -1,3 +1,4 @@
+import { readFileSync } from "node:fs";
 import { explore } from "gochan/testing";
 import { expect } from "vitest";
 
@@ -9,6 +10,12 @@ export async function allValues(program, options = {}) {
   expect(complete).toBe(true);
   return [...values].sort();
 }
+
+/** Returns a function that gives the `file:line` of the line that ends in the comment `// mark`. */
+export const marksIn = (file) => (mark) => {
+  const lines = readFileSync(file, "utf8").split("\n");
+  return `${file}:${lines.findIndex((line) => line.endsWith(`// ${mark}`)) + 1}`;
+};
 
 /** The error that `promise` must reject with. */
 export const failure = (promise) =>

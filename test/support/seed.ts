@@ -5,6 +5,8 @@ import { beforeEach } from "vitest";
 const seed = Number(process.env.SEED ?? 1);
 fc.configureGlobal({ seed, numRuns: 300 });
 
+export const nativeRandom = Math.random;
+
 let state = seed;
 beforeEach(() => {
   state = seed;

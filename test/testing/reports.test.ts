@@ -1,23 +1,14 @@
-import { readFileSync } from "node:fs";
 import { Chan, go, gosched, merge, Mutex, PanicError, select, sendCase, sleep } from "gochan";
 import { explore, formatTrace, settle, simulate, SimulationError, watch } from "gochan/testing";
 import { describe, expect, test } from "vitest";
 import { scheduler } from "../../src/runtime/scheduler.js";
 import { script } from "../support/process.js";
+import { failure, marksIn } from "../support/search.js";
 import { throws } from "../support/values.js";
 
-const failure = (promise) =>
-  promise.then(
-    () => expect.unreachable(),
-    (error) => error,
-  );
 const named = (name, cap = 0) => new Chan(cap, { name });
 
-/** The `file:line` of the line here that ends in the comment `// mark`. */
-function at(mark) {
-  const lines = readFileSync(import.meta.filename, "utf8").split("\n");
-  return `${import.meta.filename}:${lines.findIndex((line) => line.endsWith(`// ${mark}`)) + 1}`;
-}
+const at = marksIn(import.meta.filename);
 
 describe("a report explains", () => {
   test("a deadlock: who waits for what and where, who holds the lock, and the last steps", async () => {

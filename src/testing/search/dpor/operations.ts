@@ -107,9 +107,7 @@ function isHeldByGivers({ ins, outs }: History, ancestors: bigint[]): boolean {
   return outs.every((give) => {
     const index = held.findIndex(({ step, operation, count }) => {
       const holder = operation ? operation.resumedIn : step;
-      return (
-        count === give.count && holder && ancestors[give.step.index]! & bit(holder.index)
-      );
+      return count === give.count && holder && ancestors[give.step.index]! & bit(holder.index);
     });
     return index >= 0 && held.splice(index, 1);
   });
