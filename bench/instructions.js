@@ -12,13 +12,17 @@ if (!workloads[name]?.cells[library]) {
   process.exit(2);
 }
 
+/** Valgrind is about a hundred times slower, and would otherwise end a time slice that much more often. */
+const slowClock =
+  "--import=data:text/javascript,const now = performance.now.bind(performance); performance.now = () => now() / 100";
+
 function instructions(count) {
   const valgrind = [
     "--tool=callgrind",
     "--callgrind-out-file=/dev/null",
     "--smc-check=all-non-file",
   ];
-  const cell = [process.execPath, "--single-threaded", "cell.js", name, library, count];
+  const cell = [process.execPath, "--single-threaded", slowClock, "cell.js", name, library, count];
   const { stderr, error } = spawnSync("valgrind", [...valgrind, ...cell], {
     cwd: import.meta.dirname,
     encoding: "utf8",

@@ -21,7 +21,7 @@ import type { Received, receives, RecvChan, SendChan, sends } from "./directions
 import { PanicError } from "../runtime/panic.js";
 import { Range } from "./range.js";
 import { Ring } from "../runtime/ring.js";
-import { composite, scheduler } from "../runtime/scheduler.js";
+import { inner, scheduler } from "../runtime/scheduler.js";
 import { sendAll } from "./send-all.js";
 import { type Shape, WaitQueue } from "../runtime/wait-queue.js";
 import { failed, mayGoOn, park, ready, readyLater, type Wait } from "../runtime/wait.js";
@@ -127,7 +127,7 @@ export class Chan<in out T = void> implements SendChan<T>, RecvChan<T> {
   }
 
   sendAll(values: Iterable<T> | AsyncIterable<T>, options?: WaitOptions): Promise<void> {
-    return composite(sendAll(this, values, options));
+    return inner(sendAll(this, values, options));
   }
 
   recvMany(max: number, options?: WaitOptions): Promise<T[]> {
@@ -163,13 +163,11 @@ export class Chan<in out T = void> implements SendChan<T>, RecvChan<T> {
 
   /** @internal Whether a send would finish at once. Panicking counts, as in Go. */
   canSend(): boolean {
-    scheduler?.touch(this, "write");
     return this.closed || this.recvq.first !== undefined || this.buffer.size < this.cap;
   }
 
   /** @internal Whether a receive would finish at once. */
   canRecv(): boolean {
-    scheduler?.touch(this, "read");
     return this.closed || this.holdsValue();
   }
 

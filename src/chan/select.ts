@@ -35,7 +35,7 @@ export function select<const C extends SelectCases<C>>(
     const list = new CaseList(cases);
     const priority = priorityOf(options);
     const signal = liveSignal(options);
-    if (scheduler && !list.hasDefault) list.cases.forEach(announce);
+    scheduler?.touch(list, "recv");
     const result = poll(list, priority);
     return (result ? ready(result) : enqueue(list, priority).park(signal)) as Promise<Selected<C>>;
   } catch (error) {
@@ -48,7 +48,9 @@ export function trySelect<const C extends SelectCases<C>>(
   cases: C,
   options?: Pick<SelectOptions, "priority">,
 ): Selected<C> | undefined {
-  return poll(new CaseList(cases), priorityOf(options)) as Selected<C> | undefined;
+  const list = new CaseList(cases);
+  scheduler?.touch(list, "read");
+  return poll(list, priorityOf(options)) as Selected<C> | undefined;
 }
 
 function priorityOf(options: SelectOptions | undefined): boolean {
@@ -56,11 +58,6 @@ function priorityOf(options: SelectOptions | undefined): boolean {
   checkOption("options", options, "object");
   checkOption("options.priority", options.priority, "boolean");
   return options.priority === true;
-}
-
-function announce(item: Chan<unknown> | Send | undefined): void {
-  if (item instanceof Chan) scheduler?.touch(item, "recv");
-  else if (item?.chan) scheduler?.touch(item.chan, "send");
 }
 
 /** Pass 1. Looking at a case consumes nothing; only the chosen one is performed. */

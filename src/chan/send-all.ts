@@ -1,7 +1,7 @@
 import { isAborted, onAbort } from "../runtime/abort.js";
 import { liveSignal, type WaitOptions, wrong } from "../runtime/arguments.js";
 import { inner } from "../runtime/scheduler.js";
-import { openSource, type Source } from "../runtime/source.js";
+import { openAsyncSource, type Source } from "../runtime/source.js";
 import { mayGoOn, ready } from "../runtime/wait.js";
 import type { Chan } from "./chan.js";
 
@@ -12,7 +12,7 @@ export async function sendAll<T>(
 ): Promise<void> {
   const signal = liveSignal(options);
   if (Symbol.asyncIterator in Object(values)) {
-    await inner(relay(chan, openSource(values), signal));
+    await inner(relay(chan, openAsyncSource(values as AsyncIterable<T>), signal));
   } else if (Symbol.iterator in Object(values)) {
     for (const value of values as Iterable<T>) {
       // The same as awaiting every send, but with no promise where it could only be resolved
@@ -34,8 +34,9 @@ function relay<T>(chan: Chan<T>, source: Source<T>, signal?: AbortSignal): Promi
 
   async function loop(): Promise<void> {
     try {
-      for (let step; !(step = await inner(source.next())).done;)
+      for (let step; !(step = await inner(source.next())).done;) {
         await chan.send(step.value, { signal });
+      }
     } finally {
       await inner(release());
     }

@@ -35,8 +35,11 @@ export interface Scheduler {
   choose(count: number): number;
   /** Something happened: on behalf of the blocked operation `by`, or else the running goroutine. */
   record(action: string, subject?: Subject, value?: unknown, by?: Wait): void;
-  /** A use that is no event in a trace. A new subject that is part of `whole` counts as that. */
-  touch(subject: Subject | AbortSignal, access: Access, whole?: Subject): void;
+  /**
+   * A use that is no event in a trace: of a subject, a signal, or all the cases of a select. A new
+   * subject that is part of `whole` counts as that.
+   */
+  touch(subject: object, access: Access, whole?: Subject): void;
   /** The library is about to await `promise`, or to hand it to its caller. */
   claim(promise: unknown, role: "inner" | "result"): void;
 }

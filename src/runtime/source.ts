@@ -14,37 +14,45 @@ export interface Source<T> {
 const DONE = { done: true, value: undefined } as const;
 
 export function openSource<T>(values: Iterable<T> | AsyncIterable<T>): Source<T> {
-  const isAsync = Symbol.asyncIterator in Object(values);
-  const iterator = isAsync
-    ? interruptible(values as AsyncIterable<T>)
-    : (values as Iterable<T>)[Symbol.iterator]();
+  if (Symbol.asyncIterator in Object(values)) return openAsyncSource(values as AsyncIterable<T>);
+  const iterator = (values as Iterable<T>)[Symbol.iterator]();
+  let open = true;
+  return {
+    next() {
+      if (!open) return DONE;
+      open = false; // stays so if it throws
+      const step = iterator.next();
+      open = !step.done;
+      return step;
+    },
+    async release() {
+      if (!open) return;
+      open = false;
+      iterator.return?.();
+    },
+  };
+}
+
+export function openAsyncSource<T>(values: AsyncIterable<T>): Source<T> {
+  const iterator = interruptible(values);
   let open = true;
   let reading = false;
-
-  function nextNow(): IteratorResult<T> {
-    open = false; // stays so if it throws
-    const step = iterator.next() as IteratorResult<T>;
-    open = !step.done;
-    return step;
-  }
-
-  async function nextLater(): Promise<IteratorResult<T>> {
-    reading = true;
-    try {
-      const step = await inner(iterator.next());
-      if (step.done) open = false;
-      return step;
-    } catch (error) {
-      if (!open) return DONE;
-      open = false;
-      throw error;
-    } finally {
-      reading = false;
-    }
-  }
-
   return {
-    next: () => (!open ? DONE : isAsync ? nextLater() : nextNow()),
+    async next() {
+      if (!open) return DONE;
+      reading = true;
+      try {
+        const step = await inner(iterator.next());
+        if (step.done) open = false;
+        return step;
+      } catch (error) {
+        if (!open) return DONE;
+        open = false;
+        throw error;
+      } finally {
+        reading = false;
+      }
+    },
     async release() {
       if (!open) return;
       open = false;

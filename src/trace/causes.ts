@@ -80,15 +80,16 @@ export function lockCycle(blocked: BlockedWait[]): string | undefined {
     if (!subject) return;
     const { label, holds, kind } = subject;
     const writer = writerAhead(wait, blocked);
-    if (writer) return yield { blocks: "", wait: writer };
-    for (const hold of holds) {
+    if (writer) yield { blocks: "", wait: writer };
+    for (const hold of writer ? [] : holds) {
       // Who will count a WaitGroup down is known only if it was started for that.
       if (kind === "WaitGroup" && !hold.heir) continue;
       const verb =
         { WaitGroup: "is counted in", Once: "is running" }[kind] ??
         (hold.event.action === "rLock" ? "read-holds" : "holds");
-      for (const own of waitsOf.get(holderOf(hold)) ?? [])
+      for (const own of waitsOf.get(holderOf(hold)) ?? []) {
         yield { blocks: `${verb} ${label}`, wait: own };
+      }
     }
   }
 

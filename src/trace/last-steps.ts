@@ -22,8 +22,9 @@ export function lastSteps(all: readonly TraceEvent[]): string {
   );
 
   function isShown(event: TraceEvent): boolean {
-    if (usersGoroutines.size === 0 || ["fail", "panic", "error", "clock"].includes(event.action))
+    if (usersGoroutines.size === 0 || ["fail", "panic", "error", "clock"].includes(event.action)) {
       return true;
+    }
     const subjects = subjectsOf(event);
     if (subjects.length > 0) return subjects.some((subject) => usersSubjects.has(subject));
     return isUsers.has(event) || (event.action === "end" && usersGoroutines.has(event.goroutine));

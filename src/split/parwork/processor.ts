@@ -72,8 +72,9 @@ export class Processor<W extends Work> {
 
     // A stop makes every wait on `run` reject, and the group drops errors that follow the first.
     async function generator() {
-      for (let work; !run.err() && (work = await inner(next())) != null;)
+      for (let work; !run.err() && (work = await inner(next())) != null;) {
         await pending.send(work, run);
+      }
       pending.close();
     }
     async function perform(work: W) {

@@ -16,10 +16,11 @@ export function compareOutputs(
   for (const value of got) {
     const index = find(unmatched, value);
     if (index >= 0) unmatched.splice(index, 1);
-    else
+    else {
       return problem(
         `the stage ${find(expected, value) >= 0 ? "repeated" : "invented"} ${stringify(value)}`,
       );
+    }
   }
   if (whole && unmatched.length > 0) return problem(`the stage lost ${stringify(unmatched[0])}`);
 

@@ -44,15 +44,17 @@ function keysOf(value: object): PropertyKey[] {
 /** What an object holds besides its fields. */
 function contentsOf(value: object): unknown[] {
   if (Array.isArray(value)) return [value.length];
-  if (ArrayBuffer.isView(value))
+  if (ArrayBuffer.isView(value)) {
     return [...new Uint8Array(value.buffer, value.byteOffset, value.byteLength)];
+  }
   if (/ArrayBuffer$/.test(tagOf(value))) return [...new Uint8Array(value as ArrayBuffer)];
   if (tagOf(value) === "Error" || value instanceof Error) {
     const { name, message, cause, errors } = value as AggregateError;
     return [name, message, cause, errors];
   }
-  if (["Set", "Map", "Headers", "URLSearchParams"].includes(tagOf(value)))
+  if (["Set", "Map", "Headers", "URLSearchParams"].includes(tagOf(value))) {
     return [...(value as Set<unknown>)];
+  }
   if (["RegExp", "URL"].includes(tagOf(value))) return [String(value)];
   const primitive = (value as { valueOf?(): unknown }).valueOf?.(); // of a Date, or a boxed value
   return primitive === undefined || typeof primitive === "object" ? [] : [primitive];

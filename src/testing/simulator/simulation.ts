@@ -170,7 +170,7 @@ export class Simulation implements Scheduler {
     this.note(action);
   }
 
-  touch(subject: Subject | AbortSignal, access: Access, whole?: Subject): void {
+  touch(subject: object, access: Access, whole?: Subject): void {
     if (access === "new" && this.withSites) this.recorder.made(subject, whole);
     if (access === "close") this.hasActed = true;
     this.footprints?.touch(subject, access, whole);

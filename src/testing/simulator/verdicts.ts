@@ -152,8 +152,9 @@ function outsideAdvice(blocked: BlockedWait[]): string[] {
 /** The goroutines that are left on a plain promise, each at its innermost `await`. */
 function adriftIn({ alive, awaits, waits }: Simulation): Adrift[] {
   const adrift = new Map<Goroutine, Adrift & { step: number }>();
-  for (const goroutine of alive.keys())
+  for (const goroutine of alive.keys()) {
     adrift.set(goroutine, { goroutine, site: goroutine.site, step: 0 });
+  }
   for (const { goroutine } of waits.values()) adrift.delete(goroutine);
   for (const reaction of awaits.waiting) {
     const known = adrift.get(reaction.goroutine);

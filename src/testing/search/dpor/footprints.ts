@@ -1,5 +1,6 @@
 // Notes what each step of one run does, as the seam reports it.
 
+import { CaseList } from "../../../chan/cases.js";
 import { Chan } from "../../../chan/chan.js";
 import type { Access, Subject } from "../../../runtime/scheduler.js";
 import type { Wait } from "../../../runtime/wait.js";
@@ -121,8 +122,11 @@ export class Footprints {
     this.lastBarrier = this.steps.length;
   }
 
-  touch(subject: Subject | AbortSignal, access: Access, whole?: Subject): void {
+  touch(subject: object, access: Access, whole?: Subject): void {
     if (access === "new") return this.make(subject, whole);
+    if (subject instanceof CaseList) {
+      return this.select(subject, access !== "read" && !subject.hasDefault);
+    }
     const history = this.historyOf(subject);
     if (access === "send" || access === "recv") return this.announce(subject, history, access);
     if (access !== "open" && this.caseOf(this.attempt, history)) return;
@@ -130,8 +134,9 @@ export class Footprints {
     this.use(history, Use[access]);
     if (access === "write" && history.subject.kind !== "chan") history.isStrict = true;
     if (access === "close") history.closedIn ??= this.step;
-    if (access === "close" && this.leaders.has(history))
+    if (access === "close" && this.leaders.has(history)) {
       this.use(this.historyOf(SIGNALS), Use.close);
+    }
   }
 
   record(action: string, subject: Subject, value: unknown, by: Wait | undefined): void {
@@ -180,8 +185,9 @@ export class Footprints {
 
     // This step takes the operation out of its other queues.
     operation.enablers.push(this.step);
-    for (const each of operation.cases)
+    for (const each of operation.cases) {
       if (each !== operation.taken) this.use(each.history, passedOver(each));
+    }
   }
 
   /** Those who wait for one promise go on in the order in which they came. */
@@ -200,7 +206,7 @@ export class Footprints {
     }
   }
 
-  private make(subject: Subject | AbortSignal, whole: Subject | undefined): void {
+  private make(subject: object, whole: Subject | undefined): void {
     if (whole) {
       // A context makes its channel on first use, which must not shift the numbers of the rest.
       if (this.histories.get(subject)?.key === this.made - 1) this.made--;
@@ -215,17 +221,18 @@ export class Footprints {
     }
   }
 
-  private historyOf(given: Subject | AbortSignal): History {
+  private historyOf(given: object): History {
     const known = this.histories.get(given);
     if (known) return known;
     if (!("kind" in given)) return this.historyOf(SIGNALS);
+    const subject = given as Subject;
     // It was made outside the run, or without notice, so its state at the start is unknown.
     const history = {
-      subject: given,
-      key: given.kind,
+      subject,
+      key: subject.kind,
       ins: [],
       outs: [],
-      isStrict: isMadeToWaitOn(given),
+      isStrict: isMadeToWaitOn(subject),
     };
     this.histories.set(given, history);
     return history;
@@ -244,6 +251,13 @@ export class Footprints {
     return operation;
   }
 
+  private select({ cases }: CaseList, waits: boolean): void {
+    for (const item of cases) {
+      if (item instanceof Chan) this.touch(item, waits ? "recv" : "read");
+      else if (item?.chan) this.touch(item.chan, waits ? "send" : "write");
+    }
+  }
+
   private announce(subject: object, history: History, way: "send" | "recv"): void {
     const operation = (this.attempt ??= this.newOperation());
     if (this.caseOf(operation, history)) this.readyCases += 2;
@@ -256,8 +270,9 @@ export class Footprints {
   /** A select that had a choice to make depends on just what was ready. */
   private endAttempt(): Operation | undefined {
     const { attempt } = this;
-    if (this.readyCases > 1)
+    if (this.readyCases > 1) {
       for (const each of attempt!.cases) this.use(each.history, passedOver(each));
+    }
     this.attempt = undefined;
     this.readyCases = 0;
     return attempt;

@@ -30,8 +30,9 @@ export function resolveOperations({ steps, operations, histories }: Footprints):
       history.isStrict = true;
     }
     if (!history.isStrict) continue;
-    for (const { footprint } of steps)
+    for (const { footprint } of steps) {
       if (footprint.has(history.key)) add(footprint, history.key, Use.write);
+    }
   }
 }
 

@@ -22,8 +22,9 @@ export function* racesOf(steps: Step[]): Generator<Race> {
 
   for (const later of steps) {
     let known = 0n;
-    for (const { index } of later.causes)
+    for (const { index } of later.causes) {
       if (index < later.index) known |= before[index]! | bit(index);
+    }
 
     const rivals: Step[] = [];
     for (let i = later.index - 1; i >= later.barrier; i--) {

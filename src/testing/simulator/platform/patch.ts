@@ -64,8 +64,9 @@ export function overlay<F extends object>(
   const undo = replace(target!, key, { get: () => (simulating() ? inside : outside), set });
   return () => {
     undo();
-    if (outside !== first && Reflect.get(target!, key) === first)
+    if (outside !== first && Reflect.get(target!, key) === first) {
       Reflect.set(target!, key, outside);
+    }
   };
 }
 
