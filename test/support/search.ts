@@ -23,3 +23,15 @@ export const failure = (promise) =>
     () => expect.unreachable(),
     (error) => error,
   );
+
+/** The other cells of the row of a page's table that begins with `label`. */
+export function tableRow(page, label) {
+  const rows = readFileSync(page, "utf8").split("\n");
+  const cells = rows.map((row) =>
+    row
+      .split("|")
+      .slice(1, -1)
+      .map((cell) => cell.trim()),
+  );
+  return cells.find(([first]) => first === label)?.slice(1);
+}

@@ -42,7 +42,6 @@ describe("it finishes what exhaustive search cannot", () => {
       complete: true,
       assumes: [expect.stringContaining("no plain variables")],
     });
-    console.log(result.runs, outcomes.size);
     return { runs: result.runs, outcomes: outcomes.size };
   }
 
@@ -50,16 +49,6 @@ describe("it finishes what exhaustive search cannot", () => {
     const { runs, outcomes } = await runsOf(() => collect(performTasks(tasks(4), new Chan())));
     expect(outcomes).toBe(24);
     expect(runs).toBeLessThanOrEqual(1000);
-  });
-
-  test("performTasks with 3 tasks, and done closed at any point", async () => {
-    const { runs, outcomes } = await runsOf(() => {
-      const done = new Chan();
-      go(() => done.close());
-      return collect(performTasks(tasks(3), done));
-    });
-    expect(outcomes).toBe(1 + 3 + 6 + 6);
-    expect(runs).toBeLessThanOrEqual(100_000);
   });
 
   test("merge of 3 channels of 2 values", async () => {

@@ -90,6 +90,48 @@ test.each([
   ),
 );
 
+describe("checkStage compares deeply", () => {
+  const check = (got, expected) =>
+    checkStage(stage({ each: (_, emit) => emit(got()) }), {
+      ...doubling,
+      numRuns: 5,
+      expected: (ns) => ns.map(expected),
+    });
+  const bytes = (...values) => new Uint8Array(values);
+  const error = (fields) => Object.assign(new Error("e"), fields);
+  function cycle(n) {
+    const node = { n };
+    return Object.assign(node, { node });
+  }
+
+  test.each([
+    ["an ArrayBuffer's bytes", () => bytes(1).buffer, () => bytes(2).buffer],
+    ["a DataView's", () => new DataView(bytes(1).buffer), () => new DataView(bytes(2).buffer)],
+    ["an error's code", () => error({ code: 1 }), () => error({ code: 2 })],
+    ["an error's cause", () => new Error("e", { cause: 1 }), () => new Error("e", { cause: 2 })],
+    ["a Map's value", () => new Map([[1, [1]]]), () => new Map([[1, [2]]])],
+    ["a Date", () => new Date(1), () => new Date(2)],
+    ["a URL", () => new URL("a:b"), () => new URL("a:c")],
+    ["a class", () => new (class A {})(), () => ({})],
+    ["a cycle's field", () => cycle(1), () => cycle(2)],
+    ["a key", () => ({ a: undefined }), () => ({ toString: undefined })],
+  ])("and tells apart %s", async (_, one, other) => {
+    await check(one, one);
+    await expect(check(one, other)).rejects.toThrow("the stage invented");
+  });
+
+  test("and ignores the order of a Set or Map", async () => {
+    await check(
+      () => new Set([{ a: 1 }, 2]),
+      () => new Set([2, { a: 1 }]),
+    );
+    await check(
+      () => new Map(Object.entries({ a: 1, b: 2 })),
+      () => new Map(Object.entries({ b: 2, a: 1 })),
+    );
+  });
+});
+
 test("checkStage refuses wrong arguments", async () => {
   await expect(checkStage(stage({}))).rejects.toThrow(
     "options.values must be a fast-check arbitrary",

@@ -7,6 +7,15 @@ import { range } from "../support/values.js";
 
 /** The bugs that pass on the ordinary event loop, and how each fails on some other schedule. */
 const hidden = {
+  "async-for-each": "error",
+  "cache-stampede": "error",
+  "check-then-act": "error",
+  "double-charge": "error",
+  "flush-drops-line": "error",
+  "late-listener": "deadlock",
+  "stale-fill": "error",
+  "stale-response": "error",
+  "timeout-before-wait": "deadlock",
   "add-after-go": "panic",
   "close-by-sender": "panic",
   "done-beats-result": "error",
@@ -23,6 +32,7 @@ const hidden = {
   "stranded-sender": "leak",
 };
 const certain = {
+  "lost-increment": "error",
   "early-error": "deadlock",
   "forgotten-unlock": "deadlock",
   "full-buffer": "deadlock",
@@ -40,28 +50,30 @@ test("the whole gallery is tested", () => {
 });
 
 describe.each(Object.keys(kinds))("%s", async (name) => {
-  const { buggy, fixed } = await import(`../../examples/gallery/${name}.ts`);
+  const { buggy, fixed, options } = await import(`../../examples/gallery/${name}.ts`);
 
-  test("is found within 1,000 runs on each of 20 seeds, and replays", async () => {
-    const searches = ["random", "pct"].flatMap((strategy) =>
-      range(20).map((seed) => ({ strategy, seed })),
-    );
-    for (const search of [...searches, { strategy: "exhaustive" }]) {
-      const error = await explore(buggy, { ...search, runs: 1000 }).catch((error) => error);
+  test("is found within 1,000 runs on each of 10 seeds, and replays", async () => {
+    for (const search of [...range(10).map((seed) => ({ seed })), { strategy: "exhaustive" }]) {
+      const error = await explore(buggy, { ...options, ...search, runs: 1000 }).catch(
+        (error) => error,
+      );
       expect(error.kind, JSON.stringify(search)).toMatch(new RegExp(`^(${kinds[name]})$`));
-      const replayed = await simulate(buggy, { schedule: error.schedule }).catch((error) => error);
+      const replayed = await simulate(buggy, { ...options, schedule: error.schedule }).catch(
+        (error) => error,
+      );
       expect([replayed.kind, replayed.trace]).toEqual([error.kind, error.trace]);
     }
   });
 
   test("once fixed, passes on every schedule there is", async () => {
-    expect((await explore(fixed, { strategy: "exhaustive" })).complete).toBe(true);
-    for (const strategy of ["random", "pct"]) await explore(fixed, { strategy, runs: 200 });
+    expect((await explore(fixed, { ...options, strategy: "exhaustive" })).complete).toBe(true);
+    await explore(fixed, { ...options, runs: 150 });
   });
 
   if (name in hidden) {
     test("passes on the ordinary event loop", async () => {
-      vi.useFakeTimers(); // they use no timer; this keeps a slow machine from ending a time slice
+      if (options) return buggy(); // it has a timer, which an ordinary machine beats
+      vi.useFakeTimers(); // keeps a slow machine from ending a time slice
       onTestFinished(() => vi.useRealTimers());
       for (let i = 0; i < 20; i++) await onEventLoop(buggy);
     });

@@ -11,6 +11,7 @@ import pLimit from "p-limit";
 import PQueue from "p-queue";
 import pRetry from "p-retry";
 import { describe, expect, onTestFinished, test, vi } from "vitest";
+import { script } from "../support/process.js";
 import { allValues, failure } from "../support/search.js";
 import { nativeRandom } from "../support/seed.js";
 import { collect, range } from "../support/values.js";
@@ -331,6 +332,21 @@ describe("nothing outside is touched", () => {
     onTestFinished(() => log.mockRestore());
     await simulate(async () => [console.log(), note()]);
     expect(years.map((year) => year > 2000)).toEqual([true, false, true]);
+  });
+
+  test("timers that were faked before the import do no harm, unless no real turn is left", () => {
+    const outputOf = (prepare) =>
+      script(`${prepare};
+        const { sleep } = await import("gochan");
+        const { simulate } = await import("gochan/testing");
+        const program = () => sleep(5).then(() => new Promise((resolve) => setTimeout(resolve, 5)));
+        console.log(await simulate(program).then(({ elapsed }) => String(elapsed), String));`)
+        .stdout;
+    // The loader needs real ones, so it goes first.
+    const fake = `await import("gochan"); (await import("@sinonjs/fake-timers")).default.install({ toFake: ["setTimeout", "setImmediate", "Date", "performance"] })`;
+    expect(outputOf(fake)).toBe("10\n");
+    const marked = `for (const fn of [setImmediate, setTimeout]) fn.clock = {}; delete globalThis.MessageChannel`;
+    expect(outputOf(marked)).toContain("a simulation cannot run: fake timers");
   });
 
   test("a wait for a fake timer is refused as that", async () => {

@@ -153,10 +153,24 @@ describe("explore", () => {
     await expect(explore(program, { strategy: "pct", runs: 200 })).rejects.toThrow("stalled");
   });
 
+  test("ends at its time limit, after at least one run, and at an abort", async () => {
+    const options = { strategy: "exhaustive", timeLimit: 0 };
+    expect(await explore(independent, options)).toEqual({ runs: 1, complete: false });
+
+    const stop = new AbortController();
+    let runs = 0;
+    const program = async () => ++runs === 3 && stop.abort("enough");
+    expect([await failure(explore(program, { signal: stop.signal })), runs]).toEqual(["enough", 3]);
+  });
+
   test("refuses wrong options", async () => {
     await expect(explore(gosched, { strategy: "toString" })).rejects.toThrow(
       "options.strategy must be",
     );
+    await expect(explore(gosched, { timeLimit: "1s" })).rejects.toThrow(
+      "options.timeLimit must be",
+    );
+    await expect(explore(gosched, { signal: {} })).rejects.toThrow("options.signal must be");
     await expect(explore(gosched, { runs: 0 })).rejects.toThrow(RangeError);
     await expect(explore(gosched())).rejects.toThrow("program must be a function; got a promise");
   });

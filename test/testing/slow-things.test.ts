@@ -39,6 +39,18 @@ describe("lag", () => {
     expect(await allValues(waited, { lag: 5 })).toEqual([0, 2, 4]);
   });
 
+  test("never lets a timer overtake one that is due sooner", async () => {
+    async function first() {
+      const order = [];
+      for (const ms of [4, 3]) setTimeout(() => order.push(ms), ms);
+      go(gosched);
+      const r = await select({ 2: after(2), 1: after(1) });
+      await sleep(5);
+      return [r.case, ...order].join();
+    }
+    expect(await allValues(first, { lag: 10 })).toEqual(["1,3,4"]);
+  });
+
   test("is in the line that replays a failure", async () => {
     const program = async () => expect(await winner()).toBe("reply");
     const { message, schedule } = await failure(explore(program, { lag: 10 }));

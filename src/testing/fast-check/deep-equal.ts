@@ -25,7 +25,7 @@ export function deepEqual(a: unknown, b: unknown, outer: [object, object][] = []
   const keys = keysOf(a);
   return (
     keys.length === keysOf(b).length &&
-    keys.every((key) => key in b && equal((a as Fields)[key], (b as Fields)[key]))
+    keys.every((key) => Object.hasOwn(b, key) && equal((a as Fields)[key], (b as Fields)[key]))
   );
 }
 

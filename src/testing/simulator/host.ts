@@ -1,7 +1,7 @@
 // What the simulator needs from the real runtime, whatever a test has faked.
 
 import { hasTurns, nextTurn } from "../../runtime/event-loop.js";
-import { isFake, node, requestsAreIsolated } from "../../runtime/host.js";
+import { isFake, node } from "../../runtime/host.js";
 import { soon } from "./platform/promises.js";
 
 /** Jest gives each test file a copy of `process`. Node's own modules use this one. */
@@ -70,7 +70,7 @@ export function runToRest(begin: () => void, end: () => void): Promise<void> {
   });
 }
 
-const isBrowser = !globals.process?.versions && !requestsAreIsolated && "MessageChannel" in globals;
+const isBrowser = !node && ("document" in globals || "importScripts" in globals);
 const STEPS_PER_EVENT = 16;
 type Step = [begin: () => void, finish: () => void];
 let nextStep: Step | undefined;

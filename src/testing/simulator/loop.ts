@@ -127,7 +127,7 @@ export class Loop {
     const moves: Task[] = [];
     // No task is kept waiting for longer than the lag.
     if (due <= Math.min(queue.since + limits.lag, this.closingTime) && externals.count === 0) {
-      moves.push(simulation.task("lapse", CLOCK, () => clock.moveTo(due)));
+      if (queue.due === 0) moves.push(simulation.task("lapse", CLOCK, () => clock.moveTo(due)));
     } else if (due < Infinity) {
       simulation.assumed.add("timers");
     }
@@ -139,13 +139,13 @@ export class Loop {
 
   /** Lets the time pass that a busy program has used up. Returns whether there was any. */
   private catchUp(): boolean {
-    const { clock, externals, pace } = this.simulation;
+    const { clock, externals, pace, queue } = this.simulation;
     const ms = pace.take();
     if (ms === 0) return false;
     const time = Math.min(clock.elapsed + ms, this.closingTime);
     const matters = clock.wasRead || clock.nextTimer < Infinity;
     if (externals.count > 0) this.wantsToGather = true;
-    else if (matters && time > clock.elapsed) clock.moveTo(time);
+    else if (matters && queue.due === 0 && time > clock.elapsed) clock.moveTo(time);
     clock.wasRead = false;
     return true;
   }

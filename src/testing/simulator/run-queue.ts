@@ -61,6 +61,8 @@ export class RunQueue {
   size = 0;
   /** How many of them are results of real I/O. */
   results = 0;
+  /** How many are timers that are due. Time waits for them, so that timers fire in order. */
+  due = 0;
   private prompt = 0;
   private ordinary = 0;
   /** Oldest first, from `head` on. */
@@ -182,6 +184,7 @@ export class RunQueue {
     this.size += change;
     if (kind === "ordinary") this.ordinary += change;
     else if (kind === "result") this.results += change;
+    else if (kind === "alarm" || kind === "timer") this.due += change;
     else if (PROMPT.has(kind)) this.prompt += change;
   }
 }

@@ -295,5 +295,5 @@ function isMadeToWaitOn(subject: Subject): boolean {
 
 /** A case that is not taken must not have become ready. For a send, even a waiting receiver does that. */
 export function passedOver({ way }: Case): number {
-  return way === "recv" ? Use.read : Use.write;
+  return way === "recv" ? Use.read : way === "send" ? Use.offer : Use.write;
 }

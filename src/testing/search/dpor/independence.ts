@@ -6,6 +6,8 @@ export const Use = {
   write: 1,
   /** `len`, a `tryRecv` that finds nothing, or a select's receive case that was not taken. */
   read: 2,
+  /** Offers to send, or asks for a lock, in vain: another case is taken, or the wait is aborted. */
+  offer: 256,
   /** Takes its place in the order of senders, or of those who want a lock. */
   send: 4,
   /** Takes its place in the order of receivers, or of those who give a contended lock back. */
@@ -19,15 +21,16 @@ export const Use = {
   close: 128,
 } as const;
 
-const { write, read, send, recv, wait, count, open, close } = Use;
+const { write, read, offer, send, recv, wait, count, open, close } = Use;
 
 /**
  * The pairs whose order matters. A send and a receive are not among them: the nth receive gets the
  * nth value, whichever of the two comes first.
  */
 export const CONFLICTS: [one: number, others: number][] = [
-  [write, write | read | send | recv | wait | count | open | close],
+  [write, write | read | offer | send | recv | wait | count | open | close],
   [read, send | recv | count | close],
+  [offer, read | send | recv | wait | count | close],
   [send, send | close],
   [recv, recv | wait],
   [close, open | close],
