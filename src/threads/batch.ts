@@ -52,7 +52,10 @@ export class Batch {
     this.drain();
     this.stopTimer?.();
     this.replies.close();
-    return this.death ? this.salvage(this.death.cause) : [];
+    const unstarted = this.death ? this.salvage(this.death.cause) : [];
+    // The port keeps this batch until a full collection, and should not keep the jobs that long.
+    this.jobs.length = 0;
+    return unstarted;
   }
 
   /** Returns whether the job had not started, and now never will here. */

@@ -1,7 +1,7 @@
-import { onAbort } from "../runtime/abort.js";
 import type { Batch } from "./batch.js";
 import type { Moved, Parcel } from "./parcel.js";
 import type { Kind } from "./protocol.js";
+import type { Watchlist } from "./watchlist.js";
 
 /** One call of the module's function, from when it is accepted until its promise is settled. */
 export class Job {
@@ -12,11 +12,14 @@ export class Job {
   /** The batch that it last joined, and its place there. */
   batch: Batch | undefined = undefined;
   index = 0;
+  /** The list of its signal, if it has one, and its neighbours there. */
+  watchlist: Watchlist | undefined = undefined;
+  prev: Job | undefined = undefined;
+  next: Job | undefined = undefined;
   /** Takes each value that a stream yields. */
   onYield: ((value: unknown) => void) | undefined = undefined;
   private resolve!: (result: unknown) => void;
   private reject!: (error: unknown) => void;
-  private unwatch: (() => void) | undefined = undefined;
 
   constructor(
     readonly kind: Kind,
@@ -36,23 +39,12 @@ export class Job {
     return this.kind !== "run" || this.moved !== undefined;
   }
 
-  watch(signal: AbortSignal, terminate: boolean): void {
-    this.unwatch = onAbort(
-      signal,
-      (reason) => {
-        this.batch?.withdraw(this.index);
-        this.settle(false, reason);
-      },
-      terminate ? () => this.batch?.terminate(this.index) : undefined,
-    );
-  }
-
   /** Only the first call counts, so the late reply to an abandoned job is dropped. */
   settle(ok: boolean, outcome: unknown): void {
     if (this.settled) return;
     this.settled = true;
     this.parcel = undefined;
-    this.unwatch?.();
+    this.watchlist?.remove(this);
     if (ok) this.resolve(outcome);
     else this.reject(outcome);
   }

@@ -14,6 +14,7 @@ import {
 import { snapshot } from "./parcel.js";
 import { valuesOf } from "./stream.js";
 import { Threads } from "./threads.js";
+import { Watchlist } from "./watchlist.js";
 
 /** Jobs can be batched only if many are offered at once, so `funcs` has this many for each thread. */
 const FUNCS_PER_THREAD = 256;
@@ -26,6 +27,7 @@ export class ThreadPool<J = unknown, R = unknown> {
   private readonly dispatcher: Dispatcher;
   private readonly timeout: number | undefined;
   private readonly terminateOnAbort: boolean;
+  private readonly watchlists = new WeakMap<AbortSignal, Watchlist>();
   private closing: Promise<void> | undefined = undefined;
   private forced = false;
 
@@ -103,7 +105,11 @@ export class ThreadPool<J = unknown, R = unknown> {
   }
 
   private start(job: Job, signal: AbortSignal | undefined): void {
-    if (signal) job.watch(signal, this.terminateOnAbort);
+    if (signal) {
+      let list = this.watchlists.get(signal);
+      if (!list) this.watchlists.set(signal, (list = new Watchlist(signal, this.terminateOnAbort)));
+      list.add(job);
+    }
     this.dispatcher.add(job);
   }
 
