@@ -1,5 +1,5 @@
 // QueuePool beside plain BullMQ, and on more and more worker processes. It needs redis-server, and
-// prints the tables of docs/queues.md. `node bench/queue.js [ROUNDS]`, after `npm run build`.
+// prints the tables of docs/queues.md: `npm run bench:queue -- [ROUNDS]`.
 import { fork } from "node:child_process";
 import { once } from "node:events";
 import { availableParallelism, cpus } from "node:os";
@@ -11,6 +11,10 @@ import { table } from "../scripts/docs/markdown.js";
 import { median } from "./summary.js";
 
 const rounds = Number(process.argv[2] ?? 5);
+if (!Number.isInteger(rounds) || rounds < 1) {
+  console.error("The number of rounds must be a whole number, 1 or more");
+  process.exit(2);
+}
 const IN_FLIGHT = 256;
 
 const callers = {
@@ -21,7 +25,8 @@ const callers = {
   /** Like QueuePool, it leaves no backlog of finished jobs. With none kept, it would lose outcomes. */
   bullmq(name, connection) {
     const queue = new Queue(name, { connection }).setMaxListeners(0);
-    const events = new QueueEvents(name, { connection }).setMaxListeners(0);
+    // By default it would miss the events that come while it is starting, and their jobs would hang.
+    const events = new QueueEvents(name, { connection, lastEventId: "0" }).setMaxListeners(0);
     const run = async (n) =>
       (await queue.add("job", n, { removeOnComplete: 1000 })).waitUntilFinished(events);
     return {

@@ -1,6 +1,6 @@
 import { unescape } from "node:querystring";
 import { setTimeout as delay } from "node:timers/promises";
-import type { ConnectionOptions, RedisOptions } from "bullmq";
+import { type ConnectionOptions, Queue, type RedisOptions } from "bullmq";
 import { onAbort, throwIfAborted } from "../runtime/abort.js";
 import { wrong } from "../runtime/arguments.js";
 import { toError } from "../split/to-error.js";
@@ -27,6 +27,10 @@ export class Endpoint {
     readonly queue: string,
     options: { readonly connection: ConnectionOptions },
   ) {
+    // package.json allows any version, or npm would keep all of gochan out of a project on BullMQ 5.
+    if (!("getBackend" in Queue.prototype)) {
+      throw new Error("gochan/bullmq needs BullMQ 6, and found an older one: npm install bullmq@6");
+    }
     // These errors do not quote what was given, as it may be a URL with a password.
     if (typeof queue !== "string") throw wrong("queue", "a name", queue);
     if (!/^[^:]+$/.test(queue)) throw new RangeError('queue must be a name, with no ":" in it');

@@ -8,13 +8,6 @@ import { Endpoint } from "./endpoint.js";
 import { writeJob } from "./format.js";
 import { Ticket } from "./ticket.js";
 
-declare global {
-  // Lets these types load under a `lib` that lacks it.
-  interface SymbolConstructor {
-    readonly asyncDispose: unique symbol;
-  }
-}
-
 /** Options of {@link QueuePool}. */
 export interface QueuePoolOptions {
   /** Where Redis is, as BullMQ takes it: `{ host, port, password }`, `{ url }` or a client. */

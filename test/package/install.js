@@ -35,6 +35,7 @@ export function setup({ provide }) {
   const tarball = join(scratch, readdirSync(scratch)[0]);
   provide("scratch", scratch);
   provide("tarball", tarball);
-  provide("project", newProject(join(scratch, "project"), tarball, "fast-check@4"));
+  const peers = ["bullmq@6", "fast-check@4", "ioredis@6"];
+  provide("project", newProject(join(scratch, "project"), tarball, ...peers));
   return () => rmSync(scratch, { recursive: true });
 }

@@ -77,16 +77,17 @@ function expectUsable(dir) {
 test("from a tarball, it works through import and require, with types", () =>
   expectUsable(project));
 
-test("from a git URL, it does too", () =>
+test("from a git URL and with no optional peer, it does too", () =>
   expectUsable(newProject(join(inject("scratch"), "from-git"), `git+file://${resolve(".")}`)));
 
 test("the entries export just the public API", () => {
   const list = (entry) => node(project, "-p", `Object.keys(require("${entry}")).join(" ")`).trim();
   expect(list("gochan")).toBe(
-    "CanceledError Chan Cond ContextCancelError DeadlineExceededError ErrGroup JobChannelFullError Mutex Once " +
-      "PanicError Processor RWMutex Semaphore Splitter Ticker Timer UserCancelError WaitGroup after background " +
-      "fanOut fromErrorFunction fromErrorFunctions fromFunction fromFunctions go gosched merge newWorker now " +
-      "performTasks select sendCase sleep split splitSlice trySelect withCancel withDeadline withSignal " +
+    "Broadcast CanceledError Chan Cond ContextCancelError DeadlineExceededError ErrGroup JobChannelFullError " +
+      "Limiter Mutex Once PanicError Processor RWMutex Semaphore SingleFlight Splitter Ticker Timer " +
+      "UserCancelError WaitGroup after afterCancel afterFunc background fanOut fromErrorFunction " +
+      "fromErrorFunctions fromFunction fromFunctions go gosched merge newWorker notifyContext now onceValue " +
+      "performTasks pipe select sendCase sleep split splitSlice trySelect withCancel withDeadline withSignal " +
       "withTimeout withValue withoutCancel",
   );
   expect(list("gochan/testing")).toBe(
@@ -94,6 +95,7 @@ test("the entries export just the public API", () => {
   );
   expect(list("gochan/fast-check")).toBe("checkStage schedules");
   expect(list("gochan/threads")).toBe("ThreadPool transfer");
+  expect(list("gochan/bullmq")).toBe("QueuePool serve");
 });
 
 test("Chan and select bundle to at most 4.5 kB", () => {

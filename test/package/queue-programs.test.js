@@ -1,9 +1,9 @@
 // Whole programs that use gochan/bullmq: the docs', the example, and users' with other tools.
 import { spawnSync } from "node:child_process";
 import { writeFileSync } from "node:fs";
-import { join, resolve } from "node:path";
+import { join } from "node:path";
 import { transformSync } from "esbuild";
-import { beforeAll, expect, inject, test } from "vitest";
+import { beforeAll, expect, test } from "vitest";
 import { freePort } from "../../examples/cluster/redis.js";
 import { codeBlocks } from "../../scripts/docs/markdown.js";
 import { run } from "./install.js";
@@ -11,7 +11,7 @@ import { projectWith, startRig } from "./queue-rig.js";
 
 let project;
 beforeAll(() => {
-  project = projectWith("queue-programs", "bullmq@6", "ioredis@6", "redis@5", "@types/node@20");
+  project = projectWith("queue-programs", "bullmq@6", "ioredis@6", "redis@5");
 });
 const write = (name, text) => (writeFileSync(join(project, name), text), name);
 const node = (dir, args, env) => run(dir, process.execPath, args, env);
@@ -44,21 +44,8 @@ test("the cluster example loses no digest, or says how to get Redis", () => {
   expect([status, `${stderr}`]).toEqual([1, expect.stringContaining("apt install redis-server")]);
 });
 
-test("the entry exports just the public API, with types", () => {
-  expect(node(project, ["-p", 'Object.keys(require("gochan/bullmq")).sort().join()'])).toBe(
-    "QueuePool,serve\n",
-  );
-  const typed = `
-    import { QueuePool } from "gochan/bullmq";
-    export const result: Promise<string> = new QueuePool<number, string>("q", { connection: { port: 1 } }).run(1);
-    // @ts-expect-error a connection is not a string
-    new QueuePool("q", { connection: "redis" });`;
-  const flags = "--strict --noEmit --skipLibCheck --module nodenext".split(" ");
-  node(project, [resolve("node_modules/typescript/bin/tsc"), ...flags, write("use.mts", typed)]);
-});
-
 test("a missing peer is named", async () => {
-  expect(() => node(inject("project"), ["-e", 'import("gochan/bullmq")'])).toThrow(
+  expect(() => node(projectWith("queue-no-peers"), ["-e", 'import("gochan/bullmq")'])).toThrow(
     /Cannot find package 'bullmq'/,
   );
 
@@ -70,6 +57,19 @@ test("a missing peer is named", async () => {
     serve(require("gochan").background(), "q", [() => {}], ${options}).catch(print);`;
   expect(node(projectWith("queue-no-client", "bullmq@6"), ["-e", code])).toMatch(
     /^(.*npm install ioredis.*\n){2}$/,
+  );
+});
+
+test("a project on BullMQ 5 can install gochan, and only a queue asks for more", () => {
+  const code = `
+    console.log(typeof require("gochan").Chan);
+    try {
+      new (require("gochan/bullmq").QueuePool)("q", { connection: {} });
+    } catch (error) {
+      console.log(error.message);
+    }`;
+  expect(node(projectWith("queue-bullmq-5", "bullmq@5"), ["-e", code])).toMatch(
+    /^function\ngochan\/bullmq needs BullMQ 6/,
   );
 });
 
@@ -93,12 +93,20 @@ test("the connection may be a node-redis client", async () => {
   expect(await rig.leftovers()).toEqual([]);
 });
 
-test("a pool works under Jest", async () => {
+test.each([
+  [
+    "an ES module",
+    "pool.test.js",
+    'import { QueuePool } from "gochan/bullmq"',
+    ["--experimental-vm-modules"],
+  ],
+  ["CommonJS", "pool.test.cjs", 'const { QueuePool } = require("gochan/bullmq")', []],
+])("a pool works under Jest, from %s", async (_, name, load, flags) => {
   const rig = await startRig(project);
   rig.worker();
   write(
-    "pool.test.js",
-    `import { QueuePool } from "gochan/bullmq";
+    name,
+    `${load};
      test("values", async () => {
        const pool = new QueuePool("q", { connection: { url: process.env.REDIS_URL } });
        const value = { at: new Date(0), bytes: [Buffer.from("hi"), Uint8Array.of(1)], map: new Map([[1, {}]]) };
@@ -108,8 +116,8 @@ test("a pool works under Jest", async () => {
      }, 60_000);`,
   );
   const jest = join(import.meta.dirname, "node_modules/jest/bin/jest.js");
-  const config = JSON.stringify({ rootDir: project, transform: {} });
-  const args = ["--experimental-vm-modules", jest, "--json", "--config", config];
+  const config = JSON.stringify({ rootDir: project, testMatch: [`**/${name}`], transform: {} });
+  const args = [...flags, jest, "--json", "--config", config];
   const output = node(project, args, { REDIS_URL: urlOf(rig.connection) });
   expect(JSON.parse(output)).toMatchObject({ numPassedTests: 1, success: true });
 });

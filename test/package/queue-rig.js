@@ -2,7 +2,7 @@
 /* global AbortSignal */
 import { spawn } from "node:child_process";
 import { once } from "node:events";
-import { copyFileSync, readdirSync } from "node:fs";
+import { copyFileSync } from "node:fs";
 import { createRequire } from "node:module";
 import { connect, createServer } from "node:net";
 import { join } from "node:path";
@@ -13,9 +13,7 @@ import { newProject } from "./install.js";
 
 /** A project with the packed gochan and these packages. */
 export function projectWith(name, ...packages) {
-  const scratch = inject("scratch");
-  const tarball = readdirSync(scratch).find((file) => file.endsWith(".tgz"));
-  const project = newProject(join(scratch, name), join(scratch, tarball), ...packages);
+  const project = newProject(join(inject("scratch"), name), inject("tarball"), ...packages);
   copyFileSync(join(import.meta.dirname, "queue-worker.js"), join(project, "queue-worker.js"));
   return project;
 }

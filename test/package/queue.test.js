@@ -8,11 +8,9 @@ import { freePort } from "../../examples/cluster/redis.js";
 import { samples } from "../bullmq/samples.js";
 import { listen, projectWith, relayed, startRig } from "./queue-rig.js";
 
-const { devDependencies, peerDependencies } = JSON.parse(readFileSync("package.json", "utf8"));
-const PEERS = ["bullmq", "ioredis"];
 const versions = {
-  newest: PEERS.map((name) => `${name}@${devDependencies[name]}`),
-  oldest: PEERS.map((name) => `${name}@${/[\d.]+/.exec(peerDependencies[name])}`),
+  newest: ["bullmq@6", "ioredis@6"],
+  oldest: ["bullmq@6.0.0", "ioredis@5.0.0"],
 };
 const CURRENT_NODE = join(import.meta.dirname, "runtimes/node_modules/.bin/node");
 const AOF = ["--appendonly", "yes"];

@@ -17,6 +17,12 @@ const USE = `
   // @ts-expect-error internals do not
   new Chan().sendq;`;
 
+const QUEUE = `
+  import { QueuePool } from "gochan/bullmq";
+  export const result: Promise<string> = new QueuePool<number, string>("q", { connection: { port: 1 } }).run(1);
+  // @ts-expect-error a connection is not a string
+  new QueuePool("q", { connection: "redis" });`;
+
 const MIXED = `
   import type { Chan } from "gochan";
   import { ch } from "./use.cjs";
@@ -25,8 +31,10 @@ const MIXED = `
 /** Checks every entry, and a use of them from both kinds of module, as installed in `project`. */
 export function typeErrors(project, settings, ts = currentTypeScript) {
   const dir = mkdtempSync(join(project, "types-"));
-  const imports = entriesFor(project).map((entry, i) => `export * as e${i} from "${entry}";`);
-  const use = [USE, ...imports].join("\n");
+  const entries = entriesFor(project);
+  const imports = entries.map((entry, i) => `export * as e${i} from "${entry}";`);
+  const queue = entries.includes("gochan/bullmq") ? [QUEUE] : [];
+  const use = [USE, ...queue, ...imports].join("\n");
   const files = Object.entries({ "use.cts": use, "use.mts": use, "mixed.mts": MIXED });
   for (const [name, text] of files) writeFileSync(join(dir, name), text);
 

@@ -1,6 +1,17 @@
 // Bundled with the installed package, and served by workerd.
-/* global AbortController, Response, TextEncoder, TransformStream */
-import { after, background, Chan, go, gosched, select, sleep, withTimeout } from "gochan";
+/* global AbortController, AbortSignal, fetch, Response, TextEncoder, TransformStream, WritableStream */
+import {
+  after,
+  background,
+  Chan,
+  go,
+  gosched,
+  select,
+  sleep,
+  withoutCancel,
+  withTimeout,
+  withValue,
+} from "gochan";
 
 /** Streams the numbers below `count` from a goroutine, which calls `pause` before each. */
 function stream(count, pause) {
@@ -33,6 +44,20 @@ const routes = {
     const received = new Chan().recv(controller).catch(String);
     controller.abort("gave up");
     return received;
+  },
+
+  /** The root context is the one thing that every request shares. */
+  async background() {
+    const ch = new Chan();
+    go(() => sleep(1, background()).then(() => ch.send("ok", background())));
+    const { value } = await select({ ch, done: background().done }, background());
+    const { signal } = withoutCancel(withValue(background(), "key", 1));
+    await (await fetch("http://main/abort", { signal })).text();
+    await new Response("body").body.pipeTo(new WritableStream(), {
+      signal: AbortSignal.any([signal]),
+    });
+    go(() => new Chan().recv(background()));
+    return value;
   },
 
   /** Outlasts a time slice. */

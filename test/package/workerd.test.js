@@ -17,6 +17,7 @@ const answers = {
   after: "late",
   deadline: "DeadlineExceededError",
   abort: "gave up",
+  background: "ok",
   busy: "done",
   leave: "left",
 };
@@ -34,6 +35,7 @@ async function serve(date, flags) {
         modules = [(name = "main.js", esModule = embed "main.js")],
         compatibilityDate = "${date}",
         compatibilityFlags = ${JSON.stringify(flags)},
+        globalOutbound = "main", # every fetch comes back to this worker
       ))],
       sockets = [(name = "http", address = "127.0.0.1:0", http = (), service = "main")],
     );`,
