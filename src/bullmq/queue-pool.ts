@@ -21,7 +21,7 @@ export interface QueuePoolOptions {
  * caller gets exactly one outcome. The pool connects at its first job, and stays so until `close`.
  */
 export class QueuePool<J = unknown, R = unknown> {
-  /** Workers for `split`, `splitSlice` and the other patterns that run their jobs on this pool. */
+  /** Workers for `pipe.map`, `splitSlice` and the other patterns that run their jobs on this pool. */
   readonly funcs: WorkerFuncs<J, R>;
   private readonly endpoint: Endpoint;
   private readonly id = randomBytes(9).toString("base64url");

@@ -21,7 +21,7 @@ const FUNCS_PER_THREAD = 256;
 
 /** Runs a module's function on worker threads, for work that needs more than one core. */
 export class ThreadPool<J = unknown, R = unknown> {
-  /** Workers for `split`, `splitSlice` and `Splitter` that run their jobs on this pool. */
+  /** Workers for `pipe.map`, `splitSlice` and the other patterns that run their jobs on this pool. */
   readonly funcs: WorkerFuncs<J, R>;
   private readonly threads: Threads;
   private readonly dispatcher: Dispatcher;

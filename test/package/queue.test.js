@@ -46,6 +46,20 @@ describe.each(Object.keys(versions))("with the %s peers", (which) => {
       expect(workers.map(({ errors }) => errors)).toEqual(["", ""]);
     });
 
+    test("funcs plug into pipe and split", async () => {
+      const rig = await start();
+      rig.worker();
+      const [{ funcs }, ctx] = [rig.pool(), rig.background()];
+      const jobs = range(300).map((id) => ({ id }));
+      expect(await rig.pipe(ctx, jobs).map(funcs).toArray()).toEqual(range(300));
+
+      const ch = new rig.Chan(Infinity);
+      await ch.sendAll(jobs);
+      ch.close();
+      const [results] = rig.split(ctx, ch, funcs);
+      expect(sorted(await rig.pipe(ctx, results).toArray())).toEqual(range(300));
+    });
+
     test("values arrive equal, between Node versions", async () => {
       const rig = await start();
       rig.worker({}, CURRENT_NODE);

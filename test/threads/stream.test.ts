@@ -1,4 +1,4 @@
-import { DeadlineExceededError } from "gochan";
+import { background, DeadlineExceededError, pipe } from "gochan";
 import { ThreadPool } from "gochan/threads";
 import { afterAll, expect, test } from "vitest";
 import { collect, range } from "../support/values.js";
@@ -28,6 +28,13 @@ test("leaving the loop has run the generator's finally", async () => {
   const job = numbers(Infinity);
   for await (const n of pool.stream(job)) if (n === 2) break;
   expect([...job.cells]).toEqual([3, 1]);
+});
+
+test("a pipe that stops early ends it, and frees its thread", async () => {
+  const job = numbers(Infinity);
+  expect(await pipe(background(), pool.stream(job)).take(2).toArray()).toEqual([0, 1]);
+  await pool.run(echo(0));
+  expect(job.cells[1]).toBe(1);
 });
 
 test("one that is never read takes no thread, and one among jobs delays none for good", async () => {

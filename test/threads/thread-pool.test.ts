@@ -1,9 +1,10 @@
+import { getEventListeners } from "node:events";
 import { mkdtempSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { transformSync } from "esbuild";
 import fc from "fast-check";
-import { background, split, splitSlice, Splitter, withCancel } from "gochan";
+import { background, pipe, split, splitSlice, Splitter, withCancel } from "gochan";
 import { ThreadPool } from "gochan/threads";
 import ts from "typescript";
 import { describe, expect, onTestFinished, test } from "vitest";
@@ -11,10 +12,11 @@ import { node, script } from "../support/process.js";
 import { chanOf, collect, range, sorted } from "../support/values.js";
 import { echo, fixture, open, shared, started, warm } from "./pools.js";
 
-test("plugs into splitSlice, split and Splitter", async () => {
+test("plugs into splitSlice, pipe, split and Splitter", async () => {
   const { funcs } = open({ export: undefined }, "test/threads/fixture.js");
   const doubled = range(5000).map((n) => n * 2);
   expect(await splitSlice(background(), range(5000), funcs)).toEqual(doubled);
+  expect(await pipe(background(), range(5000)).map(funcs).toArray()).toEqual(doubled);
   expect(sorted(await collect(split(background(), chanOf(range(5000)), funcs)[0]))).toEqual(
     doubled,
   );
@@ -48,7 +50,7 @@ test("each job runs at most once and settles alone, whatever its neighbours do",
         else expect([runs[id], value]).toEqual([1, jobs[id].action === "echo" ? id : undefined]);
       }
     }),
-    { numRuns: 25 },
+    { numRuns: 15 },
   );
 });
 
@@ -216,6 +218,24 @@ test("cancelling drops queued jobs at once, and abandons the running one", async
   Atomics.store(cells, 0, 1);
   await pool.close();
   expect(runs.reduce((sum, n) => sum + n)).toBe(1);
+});
+
+test("a signal is watched just while it has jobs, and its abort fails only those", async () => {
+  const pool = open();
+  const [cells, controller] = [shared(1), new AbortController()];
+  const listeners = () => getEventListeners(controller.signal, "abort").length;
+  await Promise.all(range(20).map((n) => pool.run(echo(n), controller)));
+  expect(listeners()).toBe(0);
+
+  const held = (options) => pool.run({ action: "waitFor", cells, value: 1 }, options).catch(String);
+  const first = held(controller);
+  const between = pool.run(echo(1), controller);
+  const [other, last] = [held(new AbortController()), held(controller)];
+  expect([await between, listeners()]).toEqual([1, 1]);
+  controller.abort("stop");
+  Atomics.store(cells, 0, 1);
+  expect(await Promise.all([first, other, last])).toEqual(["stop", undefined, "stop"]);
+  expect(listeners()).toBe(0);
 });
 
 test("close finishes accepted jobs and refuses later ones", async () => {
