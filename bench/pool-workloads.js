@@ -36,10 +36,16 @@ async function piscinaPool(name) {
 
 const runAll = (pool, jobs) => Promise.all(jobs.map((job) => pool.run(job)));
 
-function onThreads(name, toJob) {
+async function runInTurn(pool, jobs) {
+  const results = [];
+  for (const job of jobs) results.push(await pool.run(job));
+  return results;
+}
+
+function onThreads(name, toJob, run = runAll) {
   const cell = (kind) => async () => {
     const pool = (await kind(name))();
-    return async (n) => sum(await runAll(pool, range(n).map(toJob)));
+    return async (n) => sum(await run(pool, range(n).map(toJob)));
   };
   return { gochan: cell(threadPool), piscina: cell(piscinaPool) };
 }
@@ -126,6 +132,7 @@ export const poolWorkloads = {
     },
   },
   "ThreadPool, trivial jobs": { n: 2e4, repeat: 5, cells: onThreads("trivial", (n) => n) },
+  "ThreadPool, one job at a time": { n: 3000, cells: onThreads("trivial", Number, runInTurn) },
   "new ThreadPool, trivial jobs": { n: 1e5, cells: onNewPool("trivial", Number, Number) },
   "new ThreadPool, small objects": {
     n: 1e5,
