@@ -91,7 +91,7 @@ test("the entries export just the public API", () => {
       "withTimeout withValue withoutCancel",
   );
   expect(list("gochan/testing")).toBe(
-    "SimulationError explore external formatTrace settle simulate toHtml toMermaid watch",
+    "SimulationError choose explore external formatTrace settle simulate toHtml toMermaid watch",
   );
   expect(list("gochan/fast-check")).toBe("checkStage schedules");
   expect(list("gochan/threads")).toBe("ThreadPool transfer");
