@@ -8,13 +8,6 @@ import { Endpoint } from "./endpoint.js";
 import { writeJob } from "./format.js";
 import { Ticket } from "./ticket.js";
 
-declare global {
-  // Lets these types load under a `lib` that lacks it.
-  interface SymbolConstructor {
-    readonly asyncDispose: unique symbol;
-  }
-}
-
 /** Options of {@link QueuePool}. */
 export interface QueuePoolOptions {
   /** Where Redis is, as BullMQ takes it: `{ host, port, password }`, `{ url }` or a client. */
@@ -28,7 +21,7 @@ export interface QueuePoolOptions {
  * caller gets exactly one outcome. The pool connects at its first job, and stays so until `close`.
  */
 export class QueuePool<J = unknown, R = unknown> {
-  /** Workers for `split`, `splitSlice` and the other patterns that run their jobs on this pool. */
+  /** Workers for `pipe.map`, `splitSlice` and the other patterns that run their jobs on this pool. */
   readonly funcs: WorkerFuncs<J, R>;
   private readonly endpoint: Endpoint;
   private readonly id = randomBytes(9).toString("base64url");

@@ -8,11 +8,9 @@ import { freePort } from "../../examples/cluster/redis.js";
 import { samples } from "../bullmq/samples.js";
 import { listen, projectWith, relayed, startRig } from "./queue-rig.js";
 
-const { devDependencies, peerDependencies } = JSON.parse(readFileSync("package.json", "utf8"));
-const PEERS = ["bullmq", "ioredis"];
 const versions = {
-  newest: PEERS.map((name) => `${name}@${devDependencies[name]}`),
-  oldest: PEERS.map((name) => `${name}@${/[\d.]+/.exec(peerDependencies[name])}`),
+  newest: ["bullmq@6", "ioredis@6"],
+  oldest: ["bullmq@6.0.0", "ioredis@5.0.0"],
 };
 const CURRENT_NODE = join(import.meta.dirname, "runtimes/node_modules/.bin/node");
 const AOF = ["--appendonly", "yes"];
@@ -46,6 +44,20 @@ describe.each(Object.keys(versions))("with the %s peers", (which) => {
       expect(await rig.leftovers()).toEqual([]);
       await until(() => sorted(workers.flatMap(({ lines }) => lines))).toEqual(ids);
       expect(workers.map(({ errors }) => errors)).toEqual(["", ""]);
+    });
+
+    test("funcs plug into pipe and split", async () => {
+      const rig = await start();
+      rig.worker();
+      const [{ funcs }, ctx] = [rig.pool(), rig.background()];
+      const jobs = range(300).map((id) => ({ id }));
+      expect(await rig.pipe(ctx, jobs).map(funcs).toArray()).toEqual(range(300));
+
+      const ch = new rig.Chan(Infinity);
+      await ch.sendAll(jobs);
+      ch.close();
+      const [results] = rig.split(ctx, ch, funcs);
+      expect(sorted(await rig.pipe(ctx, results).toArray())).toEqual(range(300));
     });
 
     test("values arrive equal, between Node versions", async () => {
