@@ -7,6 +7,7 @@ import {
   wrong,
   wrongNumber,
 } from "../runtime/arguments.js";
+import { composite, inner, scheduler, type Subject } from "../runtime/scheduler.js";
 import type { Source } from "../runtime/source.js";
 import { fromFunction, type WorkerFunc, type WorkerFuncs } from "../split/index.js";
 import { checkFuncs } from "../split/split-for/worker-funcs.js";
@@ -28,12 +29,15 @@ export function pipe<T>(ctx: Context, source: Iterable<T> | AsyncIterable<T>): P
 
 /** Checks the arguments, and that each pipe is used once. */
 class Pipeline<T> implements Pipe<T> {
+  private readonly subject: Subject = { kind: "pipe" };
   private usedBy: string | undefined = undefined;
 
   constructor(
     private readonly ctx: Context,
     private readonly start: Start<T>,
-  ) {}
+  ) {
+    scheduler?.touch(this.subject, "new");
+  }
 
   map<R>(fn: WorkerFunc<T, R> | WorkerFuncs<T, R>, options?: StageOptions<T>): Pipe<R> {
     return this.add("map()", stages.map(this.start, workOf(fn, options)));
@@ -70,26 +74,30 @@ class Pipeline<T> implements Pipe<T> {
     return this.add("through()", stages.through(this.start, stage));
   }
 
-  async forEach(
-    fn: WorkerFunc<T, unknown>,
-    options?: Omit<StageOptions<T>, "ordered">,
-  ): Promise<void> {
-    await this.add("forEach()", stages.forEach(this.start, workOf(fn, options))).toArray();
+  forEach(fn: WorkerFunc<T, unknown>, options?: Omit<StageOptions<T>, "ordered">): Promise<void> {
+    const drain = async () => {
+      const start = stages.forEach(this.start, workOf(fn, options));
+      await inner(this.run("forEach()", start).next()); // it has no outputs, so this is the end
+    };
+    return composite(drain());
   }
 
-  async toArray(): Promise<T[]> {
-    const items: T[] = [];
-    for await (const item of this.run("toArray()")) items.push(item);
-    return items;
+  toArray(): Promise<T[]> {
+    const collect = async () => {
+      const consumer = this.run("toArray()", this.start);
+      const items: T[] = [];
+      for (let step; !(step = await inner(consumer.next())).done;) items.push(step.value);
+      return items;
+    };
+    return composite(collect());
   }
 
   [Symbol.asyncIterator](): AsyncIterator<T> {
-    return this.run("a loop");
+    return this.run("a loop", this.start);
   }
 
   [asSource](): Source<T> {
-    const consumer = this.run("another pipe");
-    return { next: () => consumer.next(), release: async () => void (await consumer.return()) };
+    return this.run("another pipe", this.start);
   }
 
   private add<R>(user: string, start: Start<R>): Pipe<R> {
@@ -97,12 +105,13 @@ class Pipeline<T> implements Pipe<T> {
     return new Pipeline(this.ctx, start);
   }
 
-  private run(user: string): Consumer<T> {
+  private run<R>(user: string, start: Start<R>): Consumer<R> {
     this.use(user);
-    return new Consumer(this.ctx, this.start);
+    return new Consumer(this.ctx, start);
   }
 
   private use(user: string): void {
+    scheduler?.touch(this.subject, "write");
     if (this.usedBy) {
       throw new Error(
         `a pipe can be used once, and ${this.usedBy} has used this one: go on from the pipe that a stage returns, or call pipe() again`,

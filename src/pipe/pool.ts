@@ -1,5 +1,5 @@
 import type { Received } from "../chan/index.js";
-import { scheduler } from "../runtime/scheduler.js";
+import { inner, scheduler } from "../runtime/scheduler.js";
 import { InOrder, NOTHING, type Slot } from "../split/split-for/in-order.js";
 import { toError } from "../split/to-error.js";
 import { type Cancel, type Context, withCancel } from "../sync/index.js";
@@ -95,13 +95,13 @@ export class Pool<I, R, O> extends Stage<I, O> {
       let output: O | typeof NOTHING = NOTHING;
       try {
         if (ok && !ctx.err()) {
-          const result = await call(item, ctx, emit);
+          const result = await inner(call(item, ctx, emit));
           if (plan.outputOf) output = plan.outputOf(result, item);
         }
       } catch (error) {
         try {
           if (!plan.onError || ctx.err()) throw error;
-          await plan.onError(toError(error), item!);
+          await inner(plan.onError(toError(error), item!));
         } catch (error) {
           return this.fail(worker, error); // its slot stays unfinished, so no later output passes
         }

@@ -9,7 +9,8 @@
 // 4. A failure counts only if its own context is live. By (3) it is then earlier than any failure
 //    so far, and takes that one's place.
 
-import { scheduler, type Subject } from "../runtime/scheduler.js";
+import { composite, inner, scheduler, type Subject } from "../runtime/scheduler.js";
+import type { Source } from "../runtime/source.js";
 import { type Cancel, type Context, withCancel } from "../sync/index.js";
 import { type Outlet, receive, receiveNow } from "./outlet.js";
 
@@ -18,13 +19,16 @@ export type Start<T> = (run: Run, ctx: Context) => Outlet<T>;
 
 /** What the stages of one run share. */
 export class Run {
-  private readonly subject: Subject = { kind: "pipe" };
+  private readonly subject: Subject = { kind: "run" };
   private failure: { error: unknown } | undefined = undefined;
   /** Whether the failure may have changed an output, as it does a batch that it cuts short. */
   private shows = false;
+  private over = false;
 
   /** @param stop Cancels every stage. */
-  constructor(readonly stop: Cancel) {}
+  constructor(readonly stop: Cancel) {
+    scheduler?.touch(this.subject, "new");
+  }
 
   /** Notes a failure of something that ran under `ctx`. Returns whether it counts (4). */
   fail(ctx: Context, error: unknown): boolean {
@@ -47,9 +51,14 @@ export class Run {
     if (this.failure) this.shows = true;
   }
 
-  throwIfFailed(): void {
-    scheduler?.touch(this.subject, "read");
-    if (this.failure) throw this.failure.error;
+  /** Stops the run for the consumer. Gives its failure, if any, to the first to end it. */
+  end(parent: Context): { error: unknown } | undefined {
+    scheduler?.touch(this.subject, "write");
+    if (this.over) return undefined;
+    this.over = true;
+    const cancelled = parent.err();
+    this.stop(); // by (4), no later failure counts
+    return this.failure ?? (cancelled && { error: cancelled });
   }
 }
 
@@ -59,11 +68,10 @@ const DONE = { done: true, value: undefined } as const;
  * The consumer's end of a run. An async generator would be shorter, but `yield` unwraps an item
  * that is a promise, and its `return` cannot withdraw a blocked receive.
  */
-export class Consumer<T> implements AsyncIterableIterator<T> {
+export class Consumer<T> implements AsyncIterableIterator<T>, Source<T> {
   private readonly ctx: Context;
   private readonly run: Run;
   private readonly last: Outlet<T>;
-  private over = false;
 
   constructor(
     private readonly parent: Context,
@@ -77,29 +85,30 @@ export class Consumer<T> implements AsyncIterableIterator<T> {
 
   next(): Promise<IteratorResult<T>> {
     const item = receiveNow(this.ctx, this.last);
-    return item ? Promise.resolve({ done: false, value: item.value }) : this.waitForNext();
+    if (item) return Promise.resolve({ done: false, value: item.value });
+    return composite(this.waitForNext());
+  }
+
+  return(): Promise<IteratorResult<T>> {
+    return composite(inner(this.release()).then(() => DONE));
+  }
+
+  release(): Promise<void> {
+    this.run.end(this.parent);
+    return this.last.ended();
+  }
+
+  [Symbol.asyncIterator](): this {
+    return this;
   }
 
   private async waitForNext(): Promise<IteratorResult<T>> {
     const { value, ok } = await receive(this.ctx, this.last);
     if (ok) return { done: false, value };
 
-    const cancelled = this.parent.err();
-    const first = !this.over;
-    await this.return();
-    if (first) this.run.throwIfFailed();
-    if (first && cancelled) throw cancelled;
+    const failure = this.run.end(this.parent);
+    await inner(this.last.ended());
+    if (failure) throw failure.error;
     return DONE;
-  }
-
-  async return(): Promise<IteratorResult<T>> {
-    this.over = true;
-    this.run.stop();
-    await this.last.ended();
-    return DONE;
-  }
-
-  [Symbol.asyncIterator](): this {
-    return this;
   }
 }

@@ -1,6 +1,6 @@
 import { Chan, type Received } from "../chan/index.js";
 import { go, gosched } from "../runtime/index.js";
-import { scheduler, type Subject } from "../runtime/scheduler.js";
+import { inner, scheduler, type Subject } from "../runtime/scheduler.js";
 import { openSource, type Source } from "../runtime/source.js";
 import { WaitQueue } from "../runtime/wait-queue.js";
 import { ready } from "../runtime/wait.js";
@@ -46,6 +46,7 @@ function ofChan<T>(chan: Chan<T>): Outlet<T> {
 
 function ofSync<T>(source: Source<T>, fail: (error: unknown) => void): Outlet<T> {
   const subject: Subject = { kind: "source" };
+  scheduler?.touch(subject, "new");
   return {
     chan: null,
     tryRecv(): Received<T> {
@@ -80,13 +81,14 @@ function ofAsync<T>(ctx: Context, source: Source<T>, fail: (error: unknown) => v
           continue;
         }
         reading = true;
-        const step = await source.next();
+        const step = await inner(source.next());
         scheduler?.touch(chan, "write");
         reading = false;
         if (step.done) break;
         await send(ctx, chan, step.value);
       }
     } catch (error) {
+      scheduler?.touch(chan, "write");
       reading = false;
       fail(error);
     }
@@ -105,12 +107,12 @@ function ofAsync<T>(ctx: Context, source: Source<T>, fail: (error: unknown) => v
       // A generator's `finally` can be waited for only between reads. A busy one soon gets there.
       if (reading) await gosched();
       scheduler?.touch(chan, "write");
-      await release(source);
+      await inner(release(source));
     },
   };
 }
 
 /** There is something to release only after a stop, and failures that follow a stop are dropped. */
 function release(source: Source<unknown>): Promise<void> {
-  return source.release().catch(() => {});
+  return inner(source.release()).catch(() => {});
 }

@@ -1,6 +1,6 @@
 import { Chan, type Received } from "../chan/index.js";
 import { spawn } from "../runtime/go.js";
-import { scheduler, type Subject } from "../runtime/scheduler.js";
+import { inner, scheduler, type Subject } from "../runtime/scheduler.js";
 import { WaitQueue } from "../runtime/wait-queue.js";
 import { park, ready } from "../runtime/wait.js";
 import { type Cancel, type Context, withCancel } from "../sync/index.js";
@@ -39,10 +39,10 @@ export class Stage<I, O> implements Outlet<O> {
   go(work: () => Promise<void>): this {
     this.running++;
     spawn(async () => {
-      await work();
+      await inner(work());
       scheduler?.touch(this.subject, "write");
       if (--this.running > 0) return;
-      await this.input.ended();
+      await inner(this.input.ended());
       scheduler?.touch(this.subject, "write");
       this.closed = true;
       this.chan.close();

@@ -3,6 +3,7 @@
 import { checkChan } from "../chan/check-chan.js";
 import { Chan, type RecvChan } from "../chan/index.js";
 import { wrong } from "../runtime/arguments.js";
+import { inner } from "../runtime/scheduler.js";
 import type { WorkerFunc } from "../split/index.js";
 import { NOTHING } from "../split/split-for/in-order.js";
 import { withTimeout } from "../sync/index.js";
@@ -66,13 +67,13 @@ export function flatMap<T, R>(
   work: Work<T, Iterable<R> | AsyncIterable<R>>,
 ): Start<R> {
   const calls = work.funcs.map((fn): Call<T, void, R> => async (item, ctx, emit) => {
-    const values = await fn(item, ctx);
+    const values = await inner(fn(item, ctx));
     checkValues("the result of flatMap's fn", values);
     let failure: { error: unknown } | undefined;
     const outlet = outletOf(ctx, values, (error) => (failure = { error }));
-    for (let next; (next = await receive(ctx, outlet)).ok;) await emit(next.value);
+    for (let next; (next = await receive(ctx, outlet)).ok;) await inner(emit(next.value));
     if (failure) throw failure.error;
-    await outlet.ended();
+    await inner(outlet.ended());
   });
   return pool<T, unknown, R>(upstream, work, { name: "flatMap", calls });
 }

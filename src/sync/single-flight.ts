@@ -28,6 +28,7 @@ export class SingleFlight<K, V> {
       scheduler?.touch(this.subject, "write");
       const flight = this.flights.get(key) ?? this.start(key, fn);
       return new Wait<V>("do").join(flight.callers).park(signal, () => {
+        scheduler?.touch(this.subject, "write");
         if (flight.callers.first) return;
         this.remove(key, flight);
         flight.cancel(reasonOf(signal!));

@@ -1,8 +1,12 @@
 // Runs a pipeline given as data, and checks it against the same stages done one after another.
 import { background, Chan, go, merge, pipe, withCancel } from "gochan";
 import { expect } from "vitest";
+import { scheduler } from "../../src/runtime/scheduler.js";
 import { pause } from "../support/runtimes.js";
-import { range } from "../support/values.js";
+import { chanOf, range } from "../support/values.js";
+
+/** Announces a use of counts that goroutines share, so that "dpor" tries it in every order. */
+const uses = (counts, access) => scheduler?.touch(counts, access);
 
 /** What a stage's function makes of an item. Every item is a number that no other shares. */
 function fateOf({ fates = [] }, item) {
@@ -33,38 +37,39 @@ function model(items, stages, unstopped) {
   return { items, error };
 }
 
-function sourceOf(kind, items, seen) {
+/** A source of `items`, and a function that tells how many have been read and whether it is let go. */
+function sourceOf(kind, items, faults) {
   if (kind === "chan") {
-    const chan = new Chan(items.length);
-    for (const item of items) chan.trySend(item);
-    chan.close();
-    return Object.defineProperty(seen, "read", { get: () => items.length - chan.len }) && chan;
+    const chan = chanOf(items);
+    return [chan, () => ({ read: items.length - chan.len, released: true })];
   }
-  function next() {
-    if (seen.returns > 0) seen.faults.push("read after its release");
-    seen.exhausted = seen.read === items.length;
-    return seen.exhausted ? { done: true } : { value: items[seen.read++] };
+  const counts = { kind: "the source's counts", read: 0, released: false };
+  function step(ends) {
+    uses(counts, "write");
+    if (counts.released) faults.push("the source was used after its end");
+    counts.released = ends || counts.read === items.length;
+    return counts.released ? { done: true } : { value: items[counts.read++] };
   }
-  const end = () => (seen.returns++, { done: true });
-  if (kind === "sync") return { [Symbol.iterator]: () => ({ next, return: end }) };
-  return { [Symbol.asyncIterator]: () => ({ next: async () => next(), return: end }) };
+  const end = () => step(true);
+  const source =
+    kind === "sync"
+      ? { [Symbol.iterator]: () => ({ next: () => step(false), return: end }) }
+      : { [Symbol.asyncIterator]: () => ({ next: async () => step(false), return: end }) };
+  return [source, () => (uses(counts, "read"), counts)];
 }
 
-/** A stage's function, which notes each broken rule in `seen.faults`. */
-function watched(stage, depth, seen) {
-  const handled = new Set();
-  const awaited = isLazy(stage) ? 0 : 1; // a stop does not wait for a generator that is in an await
-  let running = 0;
+/** A stage's function, which counts its `calls`, and notes each broken rule in `faults`. */
+function watched(stage, depth, calls, faults) {
   return async (item, ctx) => {
-    if (handled.has(item)) seen.faults.push(`${depth}:${item} was handled twice`);
-    if (ctx.err()) seen.faults.push(`${depth}:${item} started after a stop`);
-    if (++running > stage.workers) seen.faults.push(`${depth} has too many workers`);
-    handled.add(item);
-    seen.running += awaited;
+    uses(calls, "write");
+    if (calls.items.includes(item)) faults.push(`${depth}:${item} was handled twice`);
+    if (ctx.err()) faults.push(`${depth}:${item} started after a stop`);
+    if (++calls.running > stage.workers) faults.push(`${depth} has too many workers`);
+    calls.items.push(item);
     const { delay, fails } = fateOf(stage, item);
     if (delay > 0) await pause(delay);
-    running--;
-    seen.running -= awaited;
+    uses(calls, "write");
+    calls.running--;
     if (ctx.err()) throw ctx.err();
     if (fails) throw new Error(`${depth}:${item}`);
     return outputsOf(stage, item);
@@ -95,22 +100,27 @@ function addStage(items, stage, fn) {
 const heldBy = ({ kind, workers, size }) =>
   ({ map: 2 * workers, batch: 2 * (size + 1), take: 1, through: 3 })[kind] ?? Infinity;
 
+/** Gives the outcome, as text. */
 export async function trial({ source = "sync", count, stages, pace = 0, breakAfter, cancelAfter }) {
   const inputs = range(count).map((i) => 100 + i);
-  const seen = { read: 0, returns: 0, exhausted: false, running: 0, faults: [] };
+  const faults = [];
+  const [values, progress] = sourceOf(source, inputs, faults);
+  const calls = stages.map((_, depth) => ({ kind: `calls at ${depth}`, items: [], running: 0 }));
   const [ctx, cancel] = withCancel(background());
-  let readAtCancel;
+  const settled = new Chan();
   if (cancelAfter !== undefined) {
     go(async () => {
       if (cancelAfter > 0) await pause(cancelAfter);
       cancel();
-      readAtCancel = seen.read;
+      const { read } = progress();
+      await settled.recv();
+      expect(progress().read).toBe(read);
     });
   }
 
-  let items = pipe(ctx, sourceOf(source, inputs, seen));
+  let items = pipe(ctx, values);
   for (const [depth, stage] of stages.entries()) {
-    items = addStage(items, stage, watched(stage, depth, seen));
+    items = addStage(items, stage, watched(stage, depth, calls[depth], faults));
   }
   const bound = stages.reduce((sum, stage) => sum + (stage.skips ? Infinity : heldBy(stage)), 0);
   const got = [];
@@ -119,15 +129,22 @@ export async function trial({ source = "sync", count, stages, pace = 0, breakAft
     for await (const item of items) {
       if (got.push(item) === breakAfter) break;
       if (pace > 0) await pause(pace);
-      if (seen.read - got.length > bound) seen.faults.push("it read too far ahead");
+      if (progress().read - got.length > bound) faults.push("it read too far ahead");
     }
   } catch (thrown) {
     error = thrown === ctx.err() ? "cancelled" : thrown.message;
   }
 
-  expect([seen.faults, seen.running, seen.read]).toEqual([[], 0, readAtCancel ?? seen.read]);
-  if (source !== "chan" && !seen.exhausted) expect(seen.returns).toBe(1);
+  settled.close();
+  for (const [depth, stage] of stages.entries()) {
+    uses(calls[depth], "read");
+    // A stop does not wait for a generator that is in an await.
+    if (calls[depth].running > 0 && !isLazy(stage)) faults.push(`${depth} is still running`);
+  }
+  const { read, released } = progress();
+  expect([faults, released]).toEqual([[], true]);
   expectOutcome({ inputs, stages, got, error, left: got.length === breakAfter, ctx });
+  return JSON.stringify({ got, error, read, handled: calls.map(({ items }) => items) });
 }
 
 function expectOutcome({ inputs, stages, got, error, left, ctx }) {
