@@ -4,6 +4,7 @@ import { expect } from "vitest";
 import { jobs, runJob } from "../split/jobs.js";
 import { delay, pause, property } from "../support/runtimes.js";
 import { range } from "../support/values.js";
+import { grain } from "./pauses.js";
 import { trial } from "./trial.js";
 
 const oneIn = (n) => fc.nat(n - 1).map((i) => i === n - 1);
@@ -26,9 +27,10 @@ function trials({ kinds, ordered, fails, skips, size }) {
     source: fc.constantFrom("sync", "async", "chan"),
     count: fc.nat(12),
     stages: fc.array(fc.oneof(calling, calling, plain), { maxLength: 3 }),
+    grain,
     pace: fc.nat(2),
     breakAfter: sometimes(fc.integer({ min: 1, max: 5 })),
-    cancelAfter: sometimes(fc.nat(12)),
+    cancelAfter: sometimes(fc.nat(30)),
   });
 }
 

@@ -1,9 +1,9 @@
 // Runs a pipeline given as data, and checks it against the same stages done one after another.
-import { background, Chan, go, merge, pipe, withCancel } from "gochan";
+import { background, go, merge, pipe, withCancel } from "gochan";
 import { expect } from "vitest";
 import { scheduler } from "../../src/runtime/scheduler.js";
-import { pause } from "../support/runtimes.js";
 import { chanOf, range } from "../support/values.js";
+import { pauseBy } from "./pauses.js";
 
 /** Announces a use of counts that goroutines share, so that "dpor" tries it in every order. */
 const uses = (counts, access) => scheduler?.touch(counts, access);
@@ -59,7 +59,7 @@ function sourceOf(kind, items, faults) {
 }
 
 /** A stage's function, which counts its `calls`, and notes each broken rule in `faults`. */
-function watched(stage, depth, calls, faults) {
+function watched(stage, depth, calls, faults, pause) {
   return async (item, ctx) => {
     uses(calls, "write");
     if (calls.items.includes(item)) faults.push(`${depth}:${item} was handled twice`);
@@ -76,7 +76,7 @@ function watched(stage, depth, calls, faults) {
   };
 }
 
-function addStage(items, stage, fn) {
+function addStage(items, stage, fn, pause) {
   const { workers, ordered, size, skips } = stage;
   const options = { workers, ordered, onError: skips ? () => pause(1) : undefined };
   async function* lazily(item, ctx) {
@@ -101,26 +101,26 @@ const heldBy = ({ kind, workers, size }) =>
   ({ map: 2 * workers, batch: 2 * (size + 1), take: 1, through: 3 })[kind] ?? Infinity;
 
 /** Gives the outcome, as text. */
-export async function trial({ source = "sync", count, stages, pace = 0, breakAfter, cancelAfter }) {
+export async function trial(input) {
+  const { source = "sync", count, stages, grain = 0, pace = 0, breakAfter, cancelAfter } = input;
+  const pause = (units) => pauseBy(grain, units);
   const inputs = range(count).map((i) => 100 + i);
   const faults = [];
   const [values, progress] = sourceOf(source, inputs, faults);
   const calls = stages.map((_, depth) => ({ kind: `calls at ${depth}`, items: [], running: 0 }));
   const [ctx, cancel] = withCancel(background());
-  const settled = new Chan();
+  let readAtCancel;
   if (cancelAfter !== undefined) {
     go(async () => {
       if (cancelAfter > 0) await pause(cancelAfter);
       cancel();
-      const { read } = progress();
-      await settled.recv();
-      expect(progress().read).toBe(read);
+      readAtCancel = progress().read;
     });
   }
 
   let items = pipe(ctx, values);
   for (const [depth, stage] of stages.entries()) {
-    items = addStage(items, stage, watched(stage, depth, calls[depth], faults));
+    items = addStage(items, stage, watched(stage, depth, calls[depth], faults, pause), pause);
   }
   const bound = stages.reduce((sum, stage) => sum + (stage.skips ? Infinity : heldBy(stage)), 0);
   const got = [];
@@ -135,14 +135,13 @@ export async function trial({ source = "sync", count, stages, pace = 0, breakAft
     error = thrown === ctx.err() ? "cancelled" : thrown.message;
   }
 
-  settled.close();
   for (const [depth, stage] of stages.entries()) {
     uses(calls[depth], "read");
     // A stop does not wait for a generator that is in an await.
     if (calls[depth].running > 0 && !isLazy(stage)) faults.push(`${depth} is still running`);
   }
   const { read, released } = progress();
-  expect([faults, released]).toEqual([[], true]);
+  expect([faults, released, read]).toEqual([[], true, readAtCancel ?? read]);
   expectOutcome({ inputs, stages, got, error, left: got.length === breakAfter, ctx });
   return JSON.stringify({ got, error, read, handled: calls.map(({ items }) => items) });
 }

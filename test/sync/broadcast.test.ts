@@ -1,9 +1,10 @@
 import fc from "fast-check";
 import { background, Broadcast, go, PanicError, withCancel } from "gochan";
 import { expect, test } from "vitest";
+import { grain, pauseBy } from "../pipe/pauses.js";
 import { parked, states, track } from "../support/idle.js";
 import { FLAT, retainedBy } from "../support/memory.js";
-import { delay, pause, property, stopDelay } from "../support/runtimes.js";
+import { delay, property, stopDelay } from "../support/runtimes.js";
 import { collect, range } from "../support/values.js";
 
 const ctx = background();
@@ -90,6 +91,7 @@ test("subscriptions that have ended leave nothing on the broadcast or a long-liv
 property(
   "each subscriber gets the values sent while it is subscribed, once, in the one order",
   fc.record({
+    grain,
     senders: fc.array(fc.array(delay, { maxLength: 3 }), { maxLength: 3 }),
     subscribers: fc.array(
       fc.record({
@@ -102,7 +104,8 @@ property(
       { maxLength: 3 },
     ),
   }),
-  async ({ senders, subscribers }) => {
+  async ({ grain, senders, subscribers }) => {
+    const pause = (units) => pauseBy(grain, units);
     const hub = new Broadcast();
     const finished = [];
     let sent = 0;

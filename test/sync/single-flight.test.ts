@@ -1,9 +1,10 @@
 import fc from "fast-check";
 import { background, Chan, go, SingleFlight, withCancel } from "gochan";
 import { expect, test } from "vitest";
+import { grain, pauseBy } from "../pipe/pauses.js";
 import { idle, states, track } from "../support/idle.js";
 import { FLAT, retainedBy } from "../support/memory.js";
-import { delay, pause, property, stopDelay } from "../support/runtimes.js";
+import { delay, property, stopDelay } from "../support/runtimes.js";
 import { throws } from "../support/values.js";
 
 /** A function whose calls each wait to be sent their result. */
@@ -81,10 +82,14 @@ test("finished calls leave nothing behind", async () => {
 
 property(
   "a key has one live call at a time, and whoever stays gets a live call's result",
-  fc.array(fc.record({ key: fc.nat(1), start: delay, takes: delay, stop: stopDelay }), {
-    maxLength: 6,
+  fc.record({
+    grain,
+    callers: fc.array(fc.record({ key: fc.nat(1), start: delay, takes: delay, stop: stopDelay }), {
+      maxLength: 6,
+    }),
   }),
-  async (callers) => {
+  async ({ grain, callers }) => {
+    const pause = (units) => pauseBy(grain, units);
     const flight = new SingleFlight();
     const calls = [];
     async function call({ key, start, takes, stop }) {

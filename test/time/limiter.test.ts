@@ -1,9 +1,11 @@
 import fc from "fast-check";
-import { background, Limiter, now, sleep, withCancel, withTimeout } from "gochan";
+import { background, go, Limiter, now, sleep, withCancel, withTimeout } from "gochan";
 import { schedules } from "gochan/fast-check";
 import { simulate } from "gochan/testing";
 import { afterEach, expect, test, vi } from "vitest";
+import { grain, pauseBy } from "../pipe/pauses.js";
 import { idle, states, track } from "../support/idle.js";
+import { delay, property } from "../support/runtimes.js";
 import { range } from "../support/values.js";
 
 afterEach(() => void vi.useRealTimers());
@@ -162,3 +164,26 @@ test("in any stretch of time t it admits at most burst + rate × t, and waiters 
     { numRuns: 150 },
   );
 });
+
+property(
+  "whenever an abort comes, a wait either has its tokens or has left them in the bucket",
+  fc.record({
+    grain,
+    callers: fc.array(fc.record({ n: fc.nat(3), start: delay, stop: delay }), { maxLength: 5 }),
+  }),
+  async ({ grain, callers }) => {
+    const limiter = new Limiter(0, 4);
+    let spent = 0;
+    async function call({ n, start, stop }) {
+      const [ctx, cancel] = withCancel(background());
+      go(() => pauseBy(grain, start + stop).then(cancel));
+      await pauseBy(grain, start);
+      await limiter.waitN(n, ctx).then(
+        () => (spent += n),
+        (error) => expect(error).toBe(ctx.err()),
+      );
+    }
+    await Promise.all(callers.map(call));
+    expect([limiter.allowN(4 - spent), limiter.allow()]).toEqual([true, false]);
+  },
+);
