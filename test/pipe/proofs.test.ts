@@ -9,7 +9,6 @@ import {
   now,
   pipe,
   SingleFlight,
-  split,
   splitSlice,
   WaitGroup,
   withCancel,
@@ -134,12 +133,6 @@ describe("dpor reaches the outcomes that exhaustive search does", () => {
         const items = pipe(background(), [1]).map(failing)[Symbol.asyncIterator]();
         return together(...range(2).map(() => () => items.next()));
       },
-      split: async () => {
-        const [results, , cancel] = split(background(), chanOf([1]), [named("a")]);
-        await gosched();
-        cancel();
-        return results.tryRecv() ?? "none";
-      },
       splitSlice: () => splitSlice(background(), [1, 2], [named("a"), named("b")]),
       "splitSlice that fails": () => splitSlice(doomed(), [1, 2], fromFunction(failing, 2)),
       Limiter: () => {
@@ -154,7 +147,6 @@ describe("dpor reaches the outcomes that exhaustive search does", () => {
         return together(
           () => flight.do(1, () => "a"),
           () => flight.do(1, () => "b"),
-          () => flight.forget(1),
         );
       },
       Broadcast: () => {

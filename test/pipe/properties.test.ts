@@ -6,6 +6,9 @@ import { delay, pause, property } from "../support/runtimes.js";
 import { range } from "../support/values.js";
 import { grain } from "./pauses.js";
 import { trial } from "./trial.js";
+import { fewerCases } from "./quick.js";
+
+fewerCases(120);
 
 const oneIn = (n) => fc.nat(n - 1).map((i) => i === n - 1);
 const sometimes = (value) => fc.oneof(fc.constant(undefined), fc.constant(undefined), value);

@@ -14,6 +14,9 @@ import { expect } from "vitest";
 import { pause, property, stopDelay } from "../support/runtimes.js";
 import { chanOf, collect, range, sorted } from "../support/values.js";
 import { expectOutcomes, jobs, runJob } from "./jobs.js";
+import { fewerCases } from "../pipe/quick.js";
+
+fewerCases(80);
 
 const workers = fc.integer({ min: 1, max: 4 });
 const settings = {

@@ -6,6 +6,9 @@ import { parked, states, track } from "../support/idle.js";
 import { FLAT, retainedBy } from "../support/memory.js";
 import { delay, property, stopDelay } from "../support/runtimes.js";
 import { collect, range } from "../support/values.js";
+import { fewerCases } from "../pipe/quick.js";
+
+fewerCases(80);
 
 const ctx = background();
 

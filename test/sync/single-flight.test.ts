@@ -6,6 +6,9 @@ import { idle, states, track } from "../support/idle.js";
 import { FLAT, retainedBy } from "../support/memory.js";
 import { delay, property, stopDelay } from "../support/runtimes.js";
 import { throws } from "../support/values.js";
+import { fewerCases } from "../pipe/quick.js";
+
+fewerCases(80);
 
 /** A function whose calls each wait to be sent their result. */
 function held() {

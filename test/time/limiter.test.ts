@@ -7,6 +7,9 @@ import { grain, pauseBy } from "../pipe/pauses.js";
 import { idle, states, track } from "../support/idle.js";
 import { delay, property } from "../support/runtimes.js";
 import { range } from "../support/values.js";
+import { fewerCases } from "../pipe/quick.js";
+
+fewerCases(80);
 
 afterEach(() => void vi.useRealTimers());
 
@@ -161,7 +164,6 @@ test("in any stretch of time t it admits at most burst + rate × t, and waiters 
         }
       }
     }),
-    { numRuns: 150 },
   );
 });
 

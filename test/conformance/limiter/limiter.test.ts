@@ -1,6 +1,6 @@
 import { readFileSync } from "node:fs";
 import { Limiter, now, sleep } from "gochan";
-import { simulate } from "gochan/testing";
+import { explore } from "gochan/testing";
 import { expect, test } from "vitest";
 
 const scripts = readFileSync(new URL("scripts.jsonl", import.meta.url), "utf8")
@@ -28,7 +28,8 @@ async function play({ rate, burst, steps }) {
 test("Limiter gives the times and answers that x/time/rate gives", async () => {
   expect(scripts).toHaveLength(200);
   for (const script of scripts) {
-    const { value } = await simulate(() => play(script));
+    let value;
+    await explore(async () => (value = await play(script)), { runs: 1 }); // it records no call sites
     const recorded = script.steps.map(({ gives }) =>
       typeof gives === "number" ? expect.closeTo(gives, 3) : gives,
     );
