@@ -43,7 +43,7 @@ const importRules = layers.flatMap((layer, depth) =>
 );
 
 export default defineConfig(
-  { ignores: ["**/dist/", ".tmp/"] },
+  { ignores: ["**/dist/", ".tmp/", "answers/"] },
   js.configs.recommended,
   tseslint.configs.recommended,
   { rules: { curly: ["error", "multi-line"] } },
@@ -61,13 +61,18 @@ export default defineConfig(
     },
   },
   {
-    files: ["src/**/*.ts", "examples/**/*.ts"],
+    files: ["src/**/*.ts", "examples/**/*.ts", "exercises/**/*.ts"],
     languageOptions: { parserOptions: { projectService: true } },
     rules: {
       "@typescript-eslint/no-floating-promises": "error",
       "@typescript-eslint/no-unsafe-assignment": "error",
       "@typescript-eslint/no-unsafe-return": "error",
     },
+  },
+  {
+    // A starter imports and declares what its answer will need.
+    files: ["exercises/*/starter.ts"],
+    rules: { "@typescript-eslint/no-unused-vars": "off" },
   },
   importRules,
 );

@@ -1,46 +1,40 @@
 // Writes dist/. With --serve, also serves it on loopback (PORT chooses the port).
-import { copyFileSync, mkdirSync, readdirSync, readFileSync } from "node:fs";
+import { copyFileSync, mkdirSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { build, context } from "esbuild";
+import { stops } from "./build/stops.js";
+import { typeFiles } from "./build/type-files.js";
 
 const here = (...parts) => join(import.meta.dirname, ...parts);
-const common = {
-  bundle: true,
-  format: "iife",
-  target: "es2022",
-  minifyWhitespace: true,
-};
+const common = { bundle: true, format: "iife", target: "es2022", minifyWhitespace: true };
 
-const programs = ["lessons", "gallery"].flatMap((group) =>
-  readdirSync(here("../examples", group))
-    .sort()
-    .map((file) => ({
-      group,
-      name: file.replace(/\.ts$/, ""),
-      code: readFileSync(here("../examples", group, file), "utf8"),
-    })),
-);
+// A worker travels as text inside a script, because a page at a file: URL can load it no other way.
+async function workerCode(file, options) {
+  const entryPoints = [here("src", file)];
+  const { outputFiles } = await build({ ...common, ...options, entryPoints, write: false });
+  return JSON.stringify(outputFiles[0].text);
+}
 
-// The worker travels as text inside the page's script, so that dist/ also works from a file: URL.
 // Names are not minified, because a trace calls a goroutine by its function's name.
-const worker = await build({ ...common, entryPoints: [here("src/worker.ts")], write: false });
-const page = {
+const runner = await workerCode("runner/worker.ts");
+const types = await workerCode("types/worker.ts", {
+  minify: true,
+  define: { TYPE_FILES: JSON.stringify(typeFiles()) },
+});
+
+mkdirSync(here("dist"), { recursive: true });
+copyFileSync(here("src/index.html"), here("dist/index.html"));
+writeFileSync(here("dist/types.js"), `var TYPES_WORKER_CODE = ${types};\n`);
+await build({
   ...common,
   minify: true,
   entryPoints: [here("src/main.ts"), here("src/style.css")],
   outdir: here("dist"),
-  define: {
-    PROGRAMS: JSON.stringify(programs),
-    WORKER_CODE: JSON.stringify(worker.outputFiles[0].text),
-  },
-};
-
-mkdirSync(here("dist"), { recursive: true });
-copyFileSync(here("src/index.html"), here("dist/index.html"));
-await build(page);
+  define: { STOPS: JSON.stringify(stops()), RUNNER_CODE: runner },
+});
 
 if (process.argv.includes("--serve")) {
-  const server = await context(page);
+  const server = await context({});
   const port = process.env.PORT ? { port: Number(process.env.PORT) } : {};
   const served = await server.serve({ host: "127.0.0.1", servedir: here("dist"), ...port });
   console.log(`The playground is at http://127.0.0.1:${served.port}/`);

@@ -1,111 +1,78 @@
-import { Editor } from "./editor.js";
-import type { Request, Response } from "./messages.js";
+import { notify, page } from "./elements.js";
+import { encodeLink } from "./link.js";
+import { parseOrder } from "./order.js";
+import { Store } from "./store.js";
+import { Tour } from "./tour.js";
+import { loadTypes } from "./types/service.js";
+import { Workbench } from "./workbench.js";
 
-// build.js fills these in.
-declare const PROGRAMS: { group: "lessons" | "gallery"; name: string; code: string }[];
-declare const WORKER_CODE: string;
+const store = new Store(() => localStorage, notify);
+const tour = new Tour(store);
+const bench = new Workbench({
+  onEdit: (stop, code) => store.saveEdit(stop.id, code === stop.code ? undefined : code),
+  onPass(stop, grade) {
+    if (stop.kind === "link") return; // a stranger's code could claim any mark
+    store.advance(stop.id, grade);
+    tour.showProgress();
+  },
+});
 
-const byId = <E extends HTMLElement>(id: string) => document.getElementById(id) as E;
-const picker = byId<HTMLSelectElement>("program");
-const entry = byId<HTMLSelectElement>("entry");
-const seed = byId<HTMLInputElement>("seed");
-const stopButton = byId<HTMLButtonElement>("stop");
-const editor = new Editor(byId("editor"));
-
-const workerUrl = URL.createObjectURL(new Blob([WORKER_CODE], { type: "text/javascript" }));
-let worker: Worker | undefined;
-
-function setStatus(text: string, className = ""): void {
-  Object.assign(byId("status"), { textContent: text, className });
+async function navigate(): Promise<void> {
+  const { hash } = location;
+  const stop = await tour.find(hash.slice(1));
+  if (hash !== location.hash) return;
+  if (!hash) history.replaceState(null, "", `#${stop.id}`); // so that the browser's Back returns here
+  tour.show(stop);
+  bench.open(stop, store.edit(stop.id) ?? stop.code);
 }
 
-function endWorker(): void {
-  worker?.terminate();
-  worker = undefined;
-  if (document.activeElement === stopButton) byId("run").focus();
-  stopButton.disabled = true;
+async function share(): Promise<void> {
+  const fragment = await encodeLink({
+    code: bench.editor.code,
+    entry: page.entry.value,
+    order: parseOrder(page.order.value) ? page.order.value : "",
+    exercise: bench.stop.exercise,
+  });
+  page.link.value = `${location.href.split("#")[0]}#${fragment}`;
+  page.link.hidden = false;
+  page.link.focus();
+  page.link.select();
 }
 
-function show({ passed, status, output, problems, entries, picture }: Response): void {
-  endWorker();
-  setStatus(status, passed ? "passed" : "failed");
-  byId("output").textContent = output;
-  byId<HTMLIFrameElement>("picture").srcdoc =
-    picture ?? '<meta name="color-scheme" content="light dark">';
-  editor.mark(problems);
-  if (entries) {
-    entry.replaceChildren(...entries.names.map((name) => new Option(name)));
-    entry.value = entries.chosen;
-  }
-}
+const search = () => bench.start(bench.stop.exercise === undefined ? "find" : "check");
 
-const refuse = (status: string) => show({ passed: false, status, output: "", problems: [] });
-
-function start(action: Request["action"]): void {
-  const text = seed.value.trim();
-  if (!/^\d{0,15}$/.test(text)) return refuse("The seed must be a whole number, or empty.");
-  endWorker();
-  worker = new Worker(workerUrl);
-  worker.onmessage = ({ data }: MessageEvent<Response>) => show(data);
-  worker.onerror = ({ message }) => refuse(message);
-  const request: Request = {
-    action,
-    code: editor.code,
-    entry: entry.value,
-    seed: text ? Number(text) : undefined,
-  };
-  worker.postMessage(request);
-  stopButton.disabled = false;
-  setStatus(action === "run" ? "Running…" : "Searching…");
-}
-
-function stop(): void {
-  if (worker) refuse("Stopped.");
-}
-
-let shown: (typeof PROGRAMS)[number] | undefined;
-
-function openProgram(): void {
-  if (shown) shown.code = editor.code; // edits are still there on coming back
-  shown = PROGRAMS.find(({ name }) => `#${name}` === location.hash) ?? PROGRAMS[0]!;
-  picker.value = shown.name;
-  editor.code = shown.code;
-  entry.replaceChildren();
-  start("run");
-}
-
-for (const [group, label] of [
-  ["lessons", "Lessons"],
-  ["gallery", "Gallery of bugs"],
-]) {
-  const options = PROGRAMS.filter((program) => program.group === group).map(
-    ({ name }) => new Option(name),
-  );
-  picker
-    .appendChild(Object.assign(document.createElement("optgroup"), { label }))
-    .append(...options);
-}
-
-picker.onchange = () => (location.hash = picker.value);
-window.onhashchange = openProgram;
-entry.onchange = () => start("run");
-byId("find").onclick = () => start("find");
-stopButton.onclick = stop;
-byId("controls").onsubmit = (event) => {
+page.controls.onsubmit = (event) => {
   event.preventDefault();
-  start("run");
+  bench.start("run");
 };
+page.check.onclick = page.find.onclick = search;
+page.play.onclick = () => bench.start("pause", { schedule: [] });
+page.stop.onclick = () => bench.halt();
+page.entry.onchange = () => bench.start("run");
+page.share.onclick = () => share().catch((error: Error) => notify(error.message));
+page.reset.onclick = () => bench.reset();
+window.onhashchange = navigate;
 // On the way down, so that the editor does not take Ctrl+Enter for a new line.
 document.addEventListener(
   "keydown",
   (event) => {
-    if (event.key === "Escape") stop();
+    if (event.key === "Escape") bench.halt();
     if (event.key !== "Enter" || !(event.ctrlKey || event.metaKey)) return;
     event.preventDefault();
     event.stopPropagation();
-    start(event.shiftKey ? "find" : "run");
+    if (event.shiftKey) search();
+    else bench.start("run");
   },
   { capture: true },
 );
 
-openProgram();
+async function begin(): Promise<void> {
+  await navigate();
+  await new Promise((painted) => requestAnimationFrame(() => setTimeout(painted)));
+  try {
+    bench.editor.useTypes(await loadTypes());
+  } catch {
+    page.types.textContent = "Types could not be loaded. Programs still run.";
+  }
+}
+void begin();

@@ -1,55 +1,18 @@
 // Fills each <!-- generated: KIND ARGS --> … <!-- end --> in the docs from the thing itself.
 import { readdirSync, readFileSync } from "node:fs";
-import { format } from "node:util";
-import { explore, simulate, toMermaid } from "gochan/testing";
+import { explore } from "gochan/testing";
 import prettier from "prettier";
 import { chart } from "../../bench/chart.js";
 import { gaugeRows, median, timingRows } from "../../bench/summary.js";
 import { headlineRows } from "../../bench/headlines.js";
-import { fence, pages, table } from "./markdown.js";
+import { lessonKinds } from "./lesson-kinds.js";
+import { pages, table } from "./markdown.js";
 
 const results = JSON.parse(readFileSync("bench/results.json", "utf8"));
 const example = (path) => import(`../../examples/${path}.ts`);
 
-async function quietly(run) {
-  const [{ log }, lines] = [console, []];
-  console.log = (...values) => lines.push(format(...values));
-  try {
-    return [await run().catch((error) => error), lines.join("\n")];
-  } finally {
-    console.log = log;
-  }
-}
-
 const kinds = {
-  /** A lesson's program, and what it prints. */
-  async example(name) {
-    const { main } = await example(`lessons/${name}`);
-    const [, printed] = await quietly(() => simulate(main));
-    return `${fence("ts", readFileSync(`examples/lessons/${name}.ts`, "utf8"))}\n\n${fence("text", printed)}`;
-  },
-
-  async diagram(name, which) {
-    const { main } = await example(`lessons/${name}`);
-    const [{ trace }] = await quietly(() => (which === "failing" ? explore : simulate)(main));
-    return fence("mermaid", toMermaid(trace));
-  },
-
-  async report(name) {
-    const { main } = await example(`lessons/${name}`);
-    const [{ message }] = await quietly(() => explore(main));
-    return fence("text", message.replaceAll(`${process.cwd()}/examples/lessons/`, ""));
-  },
-
-  /** One function or method of the source, which is type-checked and tested where it stands. */
-  source(path, name) {
-    const pattern = new RegExp(`^( *)(?:private |function )?${name}\\(.*\\{\\n[^]*?^\\1\\}$`, "m");
-    const [code] = pattern.exec(readFileSync(path, "utf8"));
-    return fence(
-      "ts excerpt",
-      code.replace(/^ +(?=\S)/gm, (indent) => indent.slice(code.search(/\S/))),
-    );
-  },
+  ...lessonKinds,
 
   async gallery() {
     const rows = [["bug", "what goes wrong", "reported as", "random", "pct", "exhaustive"]];

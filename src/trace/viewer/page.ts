@@ -14,6 +14,11 @@ const MOST_STEPS = 20_000;
  * value, and what each buffer holds as you step through. A trace past 20,000 steps shows its end.
  */
 export function toHtml(trace: Trace): string {
+  return drawPage(trace, "The program finished");
+}
+
+/** @param heading What to call a run that has not failed, since it may be only paused. */
+export function drawPage(trace: Trace, heading: string): string {
   const { events: all, failure, stuck } = open(trace);
   const events = all.slice(-MOST_STEPS);
   const first = events[0]?.step ?? 1;
@@ -22,9 +27,10 @@ export function toHtml(trace: Trace): string {
   const steps = events.map((event) => [
     chart.x(event),
     `at ${event.time} ms${fileAndLine(event).replace(/^./, ", $&")}\n${laneName(event.goroutine, event.name)} ${describeEvent(event)}`,
+    fileAndLine(event),
   ]);
-  if (steps.length === 0) steps.push([0, "nothing happened"]);
-  const verdict = shorten(oneLine(failure ?? "The program finished"), 160);
+  if (steps.length === 0) steps.push([0, "nothing happened", ""]);
+  const verdict = shorten(oneLine(failure ?? heading), 160);
   const title = escapeHtml(first > 1 ? `${verdict} (from step ${first})` : verdict);
 
   return `<!doctype html>

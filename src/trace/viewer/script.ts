@@ -1,6 +1,9 @@
 import { ROW } from "./chart.js";
 
-/** Steps through the picture. It is text because the page carries it; users' text only ever goes to `textContent`. */
+/**
+ * Steps through the picture, and announces each step's `file:line` in a "step" event. It is text
+ * because the page carries it; users' text only ever goes to `textContent`.
+ */
 export const script = `
 const { steps, first, channels } = JSON.parse(document.getElementById("data").textContent);
 const [chart, slider, now, list, cursor, future] =
@@ -23,7 +26,7 @@ function channelItem({ name, cap, values, closedAt }, step) {
 
 function show(wanted) {
   const index = Math.max(0, Math.min(wanted, steps.length - 1));
-  const [x, text] = steps[index];
+  const [x, text, at] = steps[index];
   const [step, y, atEnd] = [first + index, index * ${ROW}, index === steps.length - 1];
   slider.value = index;
   now.textContent = "Step " + step + " of " + (first + steps.length - 1) + ", " + text;
@@ -38,6 +41,7 @@ function show(wanted) {
 
   chart.scrollTop = atEnd ? chart.scrollHeight : y - chart.clientHeight / 2;
   if (x < chart.scrollLeft + 20 || x > chart.scrollLeft + chart.clientWidth - 160) chart.scrollLeft = x - 60;
+  document.dispatchEvent(new CustomEvent("step", { detail: at }));
 }
 
 const moves = { first: -Infinity, back: -1, forward: 1, last: Infinity };

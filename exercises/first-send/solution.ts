@@ -1,0 +1,5 @@
+import type { SendChan } from "gochan";
+
+export async function greet(out: SendChan<string>, name: string) {
+  await out.send(`hello, ${name}`);
+}

@@ -1,0 +1,31 @@
+import type { Mark } from "./mark.js";
+import { describeAssumptions, describeSearch } from "./search.js";
+
+/** A mark in words, for the terminal and the page alike. */
+export function feedback(mark: Mark): { headline: string; details: string } {
+  if (mark.grade === "wrong") {
+    return {
+      headline: `Not yet. This case fails: ${mark.claim}.`,
+      // The line to paste names a program that the learner does not have.
+      details: mark.error.message.replace(/\n+.*Replay it with:\n.*$/, ""),
+    };
+  }
+  const searches = [...mark.searches.values()];
+  const proofs = searches.filter(({ complete }) => complete).length;
+  const lines = [...mark.searches].map(
+    ([claim, search]) => `✓ ${claim}: ${describeSearch(search)}`,
+  );
+  const caveat = [
+    proofs > 0 && "A proof covers every order of the goroutines, for that case's inputs alone.",
+    proofs < searches.length && "A sampled case has too many schedules to try them all.",
+  ];
+  return {
+    headline:
+      mark.grade === "proved"
+        ? `Proved: all ${proofs} cases pass on every schedule.`
+        : `Passed: ${proofs} of ${searches.length} cases proved, and the rest sampled.`,
+    details: [lines.join("\n"), caveat.filter(Boolean).join("\n"), describeAssumptions(searches)]
+      .filter(Boolean)
+      .join("\n\n"),
+  };
+}

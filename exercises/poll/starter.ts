@@ -1,0 +1,7 @@
+import { sleep } from "gochan";
+
+type IsReady = (options?: { signal?: AbortSignal }) => Promise<boolean>;
+
+export async function waitUntil(isReady: IsReady, ms: number, signal: AbortSignal) {
+  while (!(await isReady())) await sleep(ms);
+}

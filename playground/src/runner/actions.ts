@@ -1,0 +1,127 @@
+// What each of the page's buttons does.
+
+import { simulate, type SimulateOptions, SimulationError, toHtml } from "gochan/testing";
+import type { Exercise } from "../../../exercises/marker/exercise.js";
+import { feedback } from "../../../exercises/marker/feedback.js";
+import { CASE_OPTIONS, mark } from "../../../exercises/marker/mark.js";
+import type { Printer } from "../../../exercises/marker/printer.js";
+import {
+  describeAssumptions,
+  describeSearch,
+  type Program,
+  prove,
+} from "../../../exercises/marker/search.js";
+import { pauseAfter } from "../../../src/testing/simulator/pause.js";
+import { laneName } from "../../../src/trace/format-trace.js";
+import { drawPage } from "../../../src/trace/viewer/page.js";
+import { formatOrder, type Order } from "../order.js";
+import { lineOf, type Response } from "./messages.js";
+import { notesOfFailure } from "./notes.js";
+
+const QUESTIONS = {
+  task: "Who runs next?",
+  case: "Several cases of a select are ready. Which wins?",
+  choice: "The program makes a choice. Which?",
+};
+
+const paragraphs = (...texts: string[]) => texts.filter(Boolean).join("\n\n");
+
+export class Actions {
+  private readonly options: SimulateOptions;
+
+  constructor(
+    private readonly programs: Map<string, Program>,
+    private chosen: string,
+    private readonly printer: Printer,
+    private readonly exercise: Exercise | undefined,
+  ) {
+    if (!programs.has(chosen)) this.chosen = [...programs.keys()][0]!;
+    this.options = exercise ? CASE_OPTIONS : {};
+  }
+
+  run(order: Order): Promise<Response> {
+    return this.show(order);
+  }
+
+  async find({ seed }: Order): Promise<Response> {
+    try {
+      const search = await prove(this.program, { ...this.options, seed });
+      const run = await this.show({});
+      if (run.tone === "failed") return run;
+      const status = `${search.complete ? "No bug" : "No bug found"}: ${describeSearch(search)}.`;
+      const output = paragraphs(run.output, describeAssumptions([search]));
+      return { ...run, status, output, ...(seed === undefined && { order: {} }) };
+    } catch (error) {
+      if (!(error instanceof SimulationError)) throw error;
+      const order = { schedule: error.schedule };
+      const status = `Found a bug: ${error.kind}, on schedule ${formatOrder(order)}.`;
+      return { ...(await this.show(order, error)), status, order };
+    }
+  }
+
+  async check(): Promise<Response> {
+    const result = await mark(this.exercise!, this.programs);
+    const { headline: status, details } = feedback(result);
+    if (result.grade !== "wrong") {
+      return { ...(await this.show({})), status, output: details, order: {}, grade: result.grade };
+    }
+    this.chosen = result.claim;
+    const order = { schedule: result.error.schedule };
+    return { ...(await this.show(order, result.error, details)), status, order };
+  }
+
+  async pause({ schedule = [] }: Order): Promise<Response> {
+    const [pause, output] = await this.printer.during(() => pauseAfter(this.program, schedule));
+    if (!pause) {
+      const run = await this.show({ schedule });
+      const status =
+        run.tone === "failed"
+          ? run.status.replace("Failed", "You caused a bug")
+          : "No bug on that schedule. Undo a choice, or start again.";
+      return { ...run, status, order: { schedule } };
+    }
+    const options = pause.options.map(({ goroutine, name, at }) => ({
+      who: pause.about === "task" ? laneName(goroutine, name) : name,
+      line: lineOf(at),
+    }));
+    return {
+      tone: "paused",
+      status: `Choice ${schedule.length + 1}. ${QUESTIONS[pause.about]}`,
+      output,
+      options: options.map(({ who, line }) => (line ? `${who}, line ${line}` : who)),
+      notes: options.flatMap(({ who, line }) => (line ? [{ line, text: who }] : [])),
+      entries: this.entries,
+      picture: drawPage(pause.trace, "The run so far"),
+      order: { schedule },
+    };
+  }
+
+  private get program(): Program {
+    return this.programs.get(this.chosen)!;
+  }
+
+  private get entries() {
+    return { names: [...this.programs.keys()], chosen: this.chosen };
+  }
+
+  /** One run, with what it prints. A search's own report of it says more, and so is preferred. */
+  private async show(order: Order, found?: SimulationError, report?: string): Promise<Response> {
+    const [run, printed] = await this.printer.during(() =>
+      simulate(this.program, { ...this.options, ...order }).catch((error: unknown) => {
+        if (error instanceof SimulationError) return error;
+        throw error;
+      }),
+    );
+    const outcome = found ?? run;
+    const common = { entries: this.entries, picture: toHtml(outcome.trace) };
+    if (outcome instanceof SimulationError) {
+      const output = paragraphs(printed, report ?? outcome.message);
+      const status = `Failed: ${outcome.kind}.`;
+      return { ...common, tone: "failed", status, output, notes: notesOfFailure(outcome) };
+    }
+    const status = this.exercise
+      ? "This case passed on one schedule. Check tries them all."
+      : `Finished after ${outcome.elapsed} ms of virtual time.`;
+    return { ...common, tone: "passed", status, output: printed, notes: [] };
+  }
+}

@@ -1,0 +1,33 @@
+import { exercises } from "../../../exercises/index.js";
+import { evaluate, type Module } from "../../../exercises/marker/evaluate.js";
+import { programsOf } from "../../../exercises/marker/mark.js";
+import { Printer } from "../../../exercises/marker/printer.js";
+import type { Program } from "../../../exercises/marker/search.js";
+import { Actions } from "./actions.js";
+import { compile } from "./compile.js";
+import { refusal, type Request, type Response } from "./messages.js";
+import { notesOfError } from "./notes.js";
+
+function exportedPrograms(module: Module, console: object): Map<string, Program> {
+  const exports = evaluate(module, console);
+  const names = Object.keys(exports).filter((name) => typeof exports[name] === "function");
+  if (names.length === 0) {
+    throw new Error("there is nothing to run: write export async function main() { … }");
+  }
+  return new Map(names.map((name) => [name, () => (evaluate(module, console)[name] as Program)()]));
+}
+
+async function respond({ action, code, exercise: name, entry, order }: Request): Promise<Response> {
+  const [module, printer] = [compile(code), new Printer()];
+  const exercise = name === undefined ? undefined : exercises.get(name);
+  const programs = exercise
+    ? programsOf(exercise, module, printer.console)
+    : exportedPrograms(module, printer.console);
+  return new Actions(programs, entry, printer, exercise)[action](order);
+}
+
+self.onmessage = async ({ data, ports: [port] }: MessageEvent<Request>) => {
+  port!.postMessage(
+    await respond(data).catch((error: unknown) => refusal(String(error), notesOfError(error))),
+  );
+};

@@ -1,0 +1,84 @@
+// The generated parts of the lessons. Each comes from running the program, or from the source.
+import { readFileSync } from "node:fs";
+import { format } from "node:util";
+import { explore, simulate, toMermaid } from "gochan/testing";
+import { readExercise } from "../../exercises/text.js";
+import { lessons } from "./lessons.js";
+import { fence, table } from "./markdown.js";
+
+const sourceOf = (name) => readFileSync(`examples/lessons/${name}.ts`, "utf8");
+
+/** What `run` makes of a lesson's program, and what that prints. */
+async function quietly(run, name) {
+  const { main } = await import(`../../examples/lessons/${name}.ts`);
+  const [{ log }, lines] = [console, []];
+  console.log = (...values) => lines.push(format(...values));
+  try {
+    return [await run(main), lines.join("\n")];
+  } finally {
+    console.log = log;
+  }
+}
+
+async function failureOf(name) {
+  const [error] = await quietly((main) => explore(main).catch((error) => error), name);
+  if (!error.trace) throw new Error(`explore finds no bug in ${name}`);
+  return { error, report: error.message.replaceAll(`${process.cwd()}/examples/lessons/`, "") };
+}
+
+const exerciseLink = (name) => `[${readExercise(name).title}](../../exercises/${name}/README.md)`;
+
+export const lessonKinds = {
+  /** A program that passes, and what it prints. */
+  async example(name) {
+    const [, printed] = await quietly(simulate, name);
+    return `${fence("ts", sourceOf(name))}\n\n${fence("text", printed)}`;
+  },
+
+  /** A program that fails as `kind`, and its report as far as the list of steps. */
+  async bug(name, kind) {
+    const { error, report } = await failureOf(name);
+    if (error.kind !== kind) throw new Error(`${name} fails as ${error.kind}, not ${kind}`);
+    return `${fence("ts bug", sourceOf(name))}\n\n${fence("text", report.split(/\n\n(?=\S)/)[0])}`;
+  },
+
+  report: async (name) => fence("text", (await failureOf(name)).report),
+
+  async diagram(name, which) {
+    const run =
+      which === "failing" ? (await failureOf(name)).error : (await quietly(simulate, name))[0];
+    return fence("mermaid", toMermaid(run.trace));
+  },
+
+  /** One function or method of the source, which is type-checked and tested where it stands. */
+  source(path, name) {
+    const pattern = new RegExp(`^( *)(?:private |function )?${name}\\(.*\\{\\n[^]*?^\\1\\}$`, "m");
+    const [code] = pattern.exec(readFileSync(path, "utf8"));
+    return fence(
+      "ts excerpt",
+      code.replace(/^ +(?=\S)/gm, (indent) => indent.slice(code.search(/\S/))),
+    );
+  },
+
+  invariants: () =>
+    readFileSync("src/chan/chan.ts", "utf8")
+      .match(/(?<=^\/\/ )\d\. .*/gm)
+      .join("\n"),
+
+  /** The end of a lesson: its exercises, and the next lesson. */
+  onward(...names) {
+    const all = lessons();
+    const next = all[all.findIndex(({ exercises }) => exercises[0] === names[0]) + 1];
+    const list = names.map((name) => `- ${exerciseLink(name)}: \`npm run exercise -- ${name}\``);
+    return `## Exercises\n\n${list.join("\n")}\n\n${next ? `Next: [${next.title}](${next.file}).` : ""}`;
+  },
+
+  contents: () =>
+    table([
+      ["lesson", "exercises"],
+      ...lessons().map(({ file, title, exercises }) => [
+        `[${title}](${file})`,
+        exercises.map(exerciseLink).join(", "),
+      ]),
+    ]),
+};
