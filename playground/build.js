@@ -19,8 +19,21 @@ async function workerCode(file, options) {
 const runner = await workerCode("runner/worker.ts");
 const types = await workerCode("types/worker.ts", {
   minify: true,
+  external: ["fs", "path"], // @typescript/vfs names them, for a file system that is not used here
   define: { TYPE_FILES: JSON.stringify(typeFiles()) },
 });
+
+// The binding has no side effects, but says so where esbuild does not look. Without this, the parts
+// that the page does not use would bring all of TypeScript into main.js.
+const shakeBinding = {
+  name: "shake-binding",
+  setup: (build) =>
+    build.onResolve({ filter: /^\./ }, ({ path, resolveDir }) =>
+      resolveDir.includes("codemirror-ts")
+        ? { path: join(resolveDir, path), sideEffects: false }
+        : undefined,
+    ),
+};
 
 mkdirSync(here("dist"), { recursive: true });
 copyFileSync(here("src/index.html"), here("dist/index.html"));
@@ -29,6 +42,7 @@ await build({
   ...common,
   minify: true,
   entryPoints: [here("src/main.ts"), here("src/style.css")],
+  plugins: [shakeBinding],
   outdir: here("dist"),
   define: { STOPS: JSON.stringify(stops()), RUNNER_CODE: runner },
 });

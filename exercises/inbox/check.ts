@@ -40,8 +40,9 @@ export default exercise<typeof Answer>({
       }
     },
 
-    async "a message is never read"({ Inbox }) {
-      new Inbox().put("a"); // a send that it leaves blocked is a leak
+    async "nobody ever reads"({ Inbox }) {
+      const inbox = new Inbox();
+      for (const message of ["a", "b", "c"]) inbox.put(message); // a send left blocked is a leak
     },
   },
 });

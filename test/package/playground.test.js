@@ -1,120 +1,359 @@
 import { spawn } from "node:child_process";
 import { once } from "node:events";
+import { readdirSync, statSync } from "node:fs";
+import { createServer } from "node:http";
 import { pathToFileURL } from "node:url";
-import { beforeAll, expect, onTestFinished, test } from "vitest";
+import { deflateSync } from "node:zlib";
+import { beforeAll, describe, expect, onTestFinished, test } from "vitest";
+import { readExercise } from "../../exercises/text.js";
+import { lessons } from "../../scripts/docs/lessons.js";
 import { openPage } from "./browser.js";
 import { run } from "./install.js";
 
 const built = pathToFileURL("playground/dist/index.html").href;
 beforeAll(() => void run(".", "npm", ["run", "playground:build"]));
 
-const status = (page) => expect.poll(() => page.textContent("#status"));
+const text = (page, selector) => expect.poll(() => page.textContent(selector));
+const status = (page) => text(page, "#status");
+const idle = (page) => status(page).toMatch(/[^…]$/);
 const picture = (page, selector) => page.frameLocator("#picture").locator(selector);
+const code = async (page) => (await page.locator(".cm-line").allTextContents()).join("\n");
+const saved = (page) => page.evaluate("({ ...localStorage })");
+const linkTo = (shared) =>
+  `link=1.${deflateSync(JSON.stringify({ entry: "", order: "", ...shared })).toString("base64url")}`;
 
 async function open(name, options, url = built) {
-  const page = await openPage({ viewport: { width: 1360, height: 760 }, ...options });
+  const page = await openPage({ viewport: { width: 1440, height: 800 }, ...options });
   await page.goto(`${url}#${name}`);
-  await status(page).toMatch(/^(Finished|Failed)/);
+  await idle(page);
   return page;
 }
 
-async function runCode(page, code) {
+/** Does `act`, which starts a run, and waits for the run's end. */
+async function after(page, act) {
+  await page.evaluate('document.getElementById("status").textContent = ""');
+  await act();
+  await idle(page);
+  return page.textContent("#status");
+}
+const press = (page, selector) => after(page, () => page.click(selector));
+
+async function type(page, code) {
   await page.click(".cm-content");
   await page.keyboard.press("Control+a");
   await page.keyboard.insertText(code);
+}
+
+async function runCode(page, code) {
+  await type(page, code);
   await page.keyboard.press("Control+Enter");
 }
 
-test("is served on loopback", async () => {
+async function serve() {
   const server = spawn(process.execPath, ["playground/build.js", "--serve"]);
   onTestFinished(() => void server.kill());
-  const [url] = /http:\/\/127\.0\.0\.1:\d+\//.exec(await once(server.stdout, "data"));
-  expect(await (await open("", {}, url)).textContent("#output")).toBe("1\n4\n9");
-});
+  return /http:\/\/127\.0\.0\.1:\d+\//.exec(await once(server.stdout, "data"))[0];
+}
 
-test("runs every lesson and bug in its list", async () => {
-  const page = await open("");
-  const names = await page.locator("#program option").allTextContents();
-  expect(names).toHaveLength(30);
-  for (const name of names.reverse()) {
-    await page.evaluate('document.getElementById("status").textContent = ""');
-    await page.selectOption("#program", name);
-    await status(page).toMatch(
-      /^\d/.test(name) ? /^Finished/ : /^(Finished|Failed: (leak|deadlock|panic|error))/,
-    );
-  }
-});
-
-test("finds a bug, lands on its schedule, and finds none in the fix", async () => {
-  const page = await open("lock-order");
-  await page.click("#find");
-  await status(page).toBe("Found a bug: deadlock, on schedule [1].");
-  await expect.poll(() => picture(page, "text.stuck").count()).toBe(3);
-  expect(await page.textContent("#output")).toContain("at program.ts:9");
-  if (process.env.UPDATE_SCREENSHOT) await page.screenshot({ path: "docs/images/playground.png" });
-
-  await page.selectOption("#entry", "fixed");
-  await page.click("#find");
-  await status(page).toMatch(/^No bug on any schedule/);
-});
-
-test("a seed changes the run, and a wrong one is refused", async () => {
-  const page = await open("6-harness");
-  const seen = new Set();
-  for (const seed of ["1", "2", "3", "4", "5", "6", "x"]) {
-    await page.fill("#seed", seed);
-    await page.press("#seed", "Enter");
-    await status(page).not.toBe("Running…");
-    seen.add((await page.textContent("#status")).split(" ", 2).join(" "));
-  }
-  expect(seen).toEqual(new Set(["Finished after", "Failed: deadlock.", "The seed"]));
-});
-
-test("stops an endless loop, and runs again afterwards", async () => {
-  const page = await open("");
-  await runCode(page, "export async function main() { for (;;); }");
-  await status(page).toBe("Running…");
-  await page.click("#stop");
-  await status(page).toBe("Stopped.");
-  await runCode(page, 'export async function other() { console.log("<b>hi</b>"); }');
-  await expect.poll(() => page.textContent("#output")).toBe("<b>hi</b>");
-});
-
-test.each(["const x = ;", "let a; let a;", "await 1;"])(
-  "shows the syntax error in %s in place",
-  async (line) => {
+describe("the tour", () => {
+  test("Next leads through every program and exercise, and each does as its text says", async () => {
     const page = await open("");
-    await runCode(page, `export async function main() {}\n${line}\n// the end`);
-    await status(page).toMatch(/^SyntaxError/);
-    expect(await page.locator(".cm-line:has(.cm-lintRange-error)").textContent()).toBe(line);
-  },
-);
+    const bugs = new Map(
+      lessons().flatMap(({ text }) =>
+        [...text.matchAll(/generated: bug (\S+) (\w+)/g)].map(([, id, kind]) => [id, kind]),
+      ),
+    );
+    const programs = (folder) => readdirSync(`examples/${folder}`).map((file) => file.slice(0, -3));
+    const exercises = lessons().flatMap(({ exercises }) => exercises);
+    const visited = [];
+    for (;;) {
+      const id = await page.inputValue("#program");
+      visited.push(id);
+      await text(page, "#types").toMatch(/^(No type|Type error)/);
+      expect(await page.textContent("#types"), id).toBe("No type errors.");
+      expect(await page.textContent("#text"), id).not.toMatch(/```|\*\*|sequenceDiagram|TODO/);
+
+      if (id.startsWith("exercise-")) {
+        expect(await press(page, "#check"), id).toMatch(/^Not yet/);
+        await picture(page, "h1.failed").waitFor();
+        await type(page, readExercise(id.slice("exercise-".length)).solution);
+        expect(await press(page, "#check"), id).toMatch(/^(Proved|Passed)/);
+      } else if (bugs.has(id)) {
+        expect(await press(page, "#find"), id).toContain(`Found a bug: ${bugs.get(id)}`);
+      } else if (/^\d/.test(id)) {
+        expect(await page.textContent("#status"), id).toMatch(/^Finished/);
+        if (id !== "6-harness") expect(await press(page, "#find"), id).toMatch(/^No bug/);
+      } else {
+        expect(await press(page, "#find"), id).toMatch(/^Found a bug: (leak|deadlock|panic|error)/);
+      }
+      if (await page.isDisabled("#next")) break;
+      await press(page, "#next");
+    }
+    const all = [
+      ...programs("lessons"),
+      ...programs("gallery"),
+      ...exercises.map((name) => `exercise-${name}`),
+    ];
+    expect(visited.sort()).toEqual(all.sort());
+    expect(await page.textContent("#progress")).toBe(
+      `${exercises.length} of ${exercises.length} solved`,
+    );
+  });
+
+  test("remembers the place, the edits and the marks, and a reset can be undone", async () => {
+    const { starter, solution } = readExercise("countdown");
+    const page = await open("exercise-countdown");
+    await type(page, solution);
+    expect(await press(page, "#check")).toMatch(/^Proved/);
+    expect(await page.textContent("#output")).toMatch(/counts down from 3: proved, on all \d+/);
+
+    await after(page, () => page.goto(built));
+    expect(await code(page)).toBe(solution);
+    expect(await page.textContent("option:checked")).toBe("✓ Exercise: Countdown (proved)");
+    await press(page, "#back");
+    await after(page, () => page.goBack());
+    expect(await code(page)).toBe(solution);
+
+    await page.click("#reset");
+    expect(await code(page)).toBe(starter);
+    expect(await saved(page)).not.toHaveProperty("gochan-tour/1/edit/exercise-countdown");
+    await page.click("text=Bring my code back");
+    await page.reload();
+    await expect.poll(() => code(page)).toBe(solution);
+  });
+
+  test("says so when another version has saved work, and leaves it", async () => {
+    const page = await open("");
+    await page.evaluate('localStorage.setItem("gochan-tour/2/edit/1-channels", "theirs")');
+    await page.reload();
+    await text(page, "#notice").toContain("Another version");
+    await type(page, "ours");
+    expect(await saved(page)).toMatchObject({ "gochan-tour/2/edit/1-channels": "theirs" });
+  });
+});
+
+describe("running", () => {
+  test("finds a bug, lands on its schedule, and proves the fix", async () => {
+    const page = await open("lock-order");
+    expect(await press(page, "#find")).toMatch(/^Found a bug: deadlock, on schedule \[/);
+    await expect.poll(() => picture(page, "text.stuck").count()).toBe(3);
+    expect(await page.textContent("#output")).toContain("at program.ts:9");
+    expect(await press(page, "#run")).toBe("Failed: deadlock.");
+
+    await after(page, () => page.selectOption("#entry", "fixed"));
+    expect(await press(page, "#find")).toMatch(/^No bug: proved, on all \d+ schedules/);
+  });
+
+  test("a seed changes the run, and a wrong one is refused", async () => {
+    const page = await open("6-harness");
+    const seen = new Set();
+    for (const seed of ["1", "2", "3", "4", "5", "6", "x"]) {
+      await page.fill("#seed", seed);
+      seen.add((await after(page, () => page.press("#seed", "Enter"))).split(" ", 2).join(" "));
+    }
+    expect(seen).toEqual(new Set(["Finished after", "Failed: deadlock.", "Give a"]));
+  });
+
+  test("stops an endless loop, runs again afterwards, and keeps text as text", async () => {
+    const page = await open("");
+    await runCode(page, "export async function main() { for (;;); }");
+    await status(page).toBe("Running…");
+    await page.click("#stop");
+    await status(page).toBe("Stopped.");
+    await runCode(
+      page,
+      'export async function f() { console.log("<b>hi</b>"); throw Error("<b>"); }',
+    );
+    await text(page, "#output").toMatch(/^<b>hi<\/b>/);
+    await expect.poll(() => picture(page, "h1").textContent()).toContain("<b>");
+    expect(await page.getAttribute(".cm-line.failed", "data-note")).toBe("<b>");
+    expect(await page.locator("b").count()).toBe(0);
+  });
+
+  test.each(["const x = ;", "let a; let a;", "await 1;"])(
+    "shows the syntax error in %s in place",
+    async (line) => {
+      const page = await open("");
+      await runCode(page, `export async function main() {}\n${line}\n// the end`);
+      await status(page).toMatch(/^SyntaxError/);
+      expect(await page.textContent(".cm-line.failed")).toBe(line);
+    },
+  );
+
+  test("stepping through the picture highlights each step's line, until the code changes", async () => {
+    const page = await open("1-channels");
+    await picture(page, "#first").click();
+    await text(page, ".cm-line.step").toContain("go(async function producer");
+    await picture(page, "#forward").click();
+    await text(page, ".cm-line.step").toContain("for await");
+    await type(page, "\n".repeat(20));
+    await picture(page, "#forward").click();
+    await expect.poll(() => picture(page, "#now").textContent()).toMatch(/^Step 3 /);
+    expect(await page.locator(".cm-line.step").count()).toBe(0);
+  });
+
+  test("as the scheduler, the learner can miss the bug, undo, and cause it", async () => {
+    const page = await open("6-harness");
+    expect(await press(page, "#play")).toBe("Choice 1. Who runs next?");
+    expect(await page.locator(".choice").allTextContents()).toEqual([
+      expect.stringMatching(/^g2 sleeper, line \d+/),
+      "main, line 13",
+    ]);
+    expect(await page.textContent('.cm-line[data-note="main"]')).toContain("gosched()");
+    await expect.poll(() => picture(page, "h1").textContent()).toBe("The run so far");
+
+    await press(page, ".choice:has-text('sleeper')");
+    while (await page.locator(".choice").count()) await press(page, ".choice >> nth=0");
+    await status(page).toMatch(/^No bug on that schedule/);
+    while (await page.locator("button:text-is('Undo')").count()) {
+      await press(page, "button:text-is('Undo')");
+    }
+    expect(await press(page, ".choice:has-text('main')")).toBe("You caused a bug: deadlock.");
+    expect(await page.inputValue("#seed")).toBe("[1]");
+  });
+});
+
+describe("types", () => {
+  test("give errors, completion and hover from gochan's own declarations", async () => {
+    const page = await open("");
+    const start = 'import { Chan } from "gochan";\nconst ch = new Chan<number>();\n';
+    await type(page, `${start}new Chan<number>().send("oops");`);
+    await text(page, "#types").toMatch(/^Type error on line 3: .*'string'.*'number'/);
+    expect(await page.textContent(".cm-lintRange-error")).toBe('"oops"');
+
+    await page.hover(".cm-line >> nth=2 >> text=send");
+    await text(page, ".hover").toMatch(/send\(value: number.*Waits until a receiver/);
+
+    await type(page, `${start}ch`);
+    await page.keyboard.type(".");
+    const labels = () => page.locator(".cm-completionLabel").allTextContents();
+    await expect.poll(labels).toEqual(expect.arrayContaining(["send", "recvMany", "close"]));
+    expect(await labels()).not.toContain("sendq");
+  });
+
+  test("load after the first paint, and the page works without them", async () => {
+    expect(statSync("playground/dist/main.js").size).toBeLessThan(2_000_000);
+    const page = await openPage();
+    const asked = new Promise((resolve) => void page.route("**/types.js", resolve));
+    await page.goto(await serve(), { waitUntil: "commit" });
+    const route = await asked;
+    await text(page, "#output").toBe("1\n4\n9");
+    await route.abort();
+    await text(page, "#types").toMatch(/could not be loaded/);
+  });
+});
+
+describe("a link", () => {
+  test("carries the program and its schedule, and waits to be run", async () => {
+    const sender = await open("6-harness");
+    await type(sender, `${await code(sender)}// mine`);
+    await press(sender, "#find");
+    await sender.click("#share");
+    await sender.waitForSelector("#link");
+
+    const page = await open((await sender.inputValue("#link")).split("#")[1]);
+    expect(await page.textContent("#status")).toMatch(/has not run/);
+    expect(await code(page)).toBe(await code(sender));
+    expect(await press(page, "#run")).toBe("Failed: deadlock.");
+  });
+
+  test("to an answer can be checked, and touches none of the learner's own work", async () => {
+    const { solution } = readExercise("countdown");
+    const page = await open("exercise-countdown");
+    await type(page, "// my own");
+    const before = await saved(page);
+    const link = linkTo({ code: solution, exercise: "countdown", entry: "<img src=x>" });
+    await after(page, () => page.goto(`${built}#${link}`));
+    expect(await page.locator("main img:not(.cm-widgetBuffer)").count()).toBe(0);
+    expect(await press(page, "#check")).toMatch(/^Proved/);
+    expect(await saved(page)).toEqual(before);
+
+    await type(page, "// an edit of theirs");
+    await page.reload();
+    await status(page).toMatch(/has not run/);
+    expect(await code(page)).toBe("// an edit of theirs");
+    expect(await saved(page)).toMatchObject(before);
+  });
+
+  test.each([
+    [linkTo({ code: "// cut short" }).slice(0, -3), "damaged"],
+    ["link=2.abc", "format 2"],
+    ["no-such-page", "no page"],
+  ])("%s gets a message, and the tour still opens", async (fragment, message) => {
+    const page = await open(fragment);
+    expect(await page.textContent("#notice")).toContain(message);
+    expect(await page.textContent("#output")).toBe("1\n4\n9");
+    expect(page.url()).toContain(fragment);
+  });
+
+  test("cannot reach the page, its storage or the network", async () => {
+    const requests = [];
+    const listener = createServer((request, response) =>
+      response.end(String(requests.push(request.url))),
+    );
+    onTestFinished(() => void listener.close());
+    await once(listener.listen(0, "127.0.0.1"), "listening");
+    const target = `http://127.0.0.1:${listener.address().port}/`;
+    const program = `import { external } from "gochan/testing";
+      export async function main() {
+        console.log(origin, typeof document, typeof parent, typeof localStorage);
+        const tries = [() => indexedDB.open("x"), () => importScripts("${target}"), () => fetch("${target}", { mode: "no-cors" })];
+        for (const attempt of tries) console.log(await external(async () => attempt()).then(() => "allowed", () => "denied"));
+      }`;
+    const page = await open(linkTo({ code: program }), {}, await serve());
+    await press(page, "#run");
+    expect(await page.textContent("#output")).toBe(
+      "null undefined undefined undefined\ndenied\ndenied\ndenied",
+    );
+    expect(requests).toEqual([]);
+  });
+});
 
 test("works by keyboard alone", async () => {
-  const page = await open("lost-wake-up");
+  const page = await open("6-harness");
   const focused = () =>
     page.evaluate("document.activeElement.id || document.activeElement.className");
   const stops = [];
-  while (stops.at(-1) !== "picture" && stops.length < 20) {
+  while (stops.at(-1) !== "picture" && stops.length < 30) {
     await page.keyboard.press("Tab");
     stops.push(await focused());
-    if (stops.at(-1) !== "find") continue;
-    await page.keyboard.press("Enter");
-    await status(page).toMatch(/^Found a bug/);
+    if (stops.at(-1) !== "play") continue;
+    await after(page, () => page.keyboard.press("Enter"));
+    await page.keyboard.press("Tab");
+    expect(await after(page, () => page.keyboard.press("Enter"))).toMatch(/^You caused a bug/);
     await expect.poll(() => picture(page, "h1").textContent()).toMatch(/^deadlock/);
+    await page.keyboard.press("Control+Shift+Enter");
+    await status(page).toMatch(/^Found a bug/);
+    await expect.poll(() => picture(page, "#now").textContent()).toMatch(/^Step/);
   }
-  expect(stops.join()).toMatch(/^program,entry,seed,run,find,.*cm-content.*,output,picture$/);
+  expect(stops.join()).toMatch(/^back,program,next,.*lesson,.*run,find,play,.*output,picture$/);
   await page.keyboard.press("Home");
   await page.keyboard.press("ArrowRight");
   await expect.poll(() => picture(page, "#now").textContent()).toMatch(/^Step 2 /);
+  await text(page, ".cm-line.step").toContain("gosched()");
 });
 
 test.each([
   ["light", "rgb(255, 255, 255)"],
   ["dark", "rgb(20, 24, 30)"],
 ])("fits a phone, in %s", async (colorScheme, background) => {
-  const page = await open("3-merge", { colorScheme, viewport: { width: 360, height: 740 } });
+  const page = await open("7-source", { colorScheme, viewport: { width: 360, height: 740 } });
   const look = (body) => [body.scrollWidth, globalThis.getComputedStyle(body).backgroundColor];
   expect(await page.locator("body").evaluate(look)).toEqual([360, background]);
   await expect.poll(() => picture(page, "body").evaluate(look)).toEqual([360, background]);
+  await picture(page, "#first").click();
+  await text(page, "#step-line").toContain("go(async function sender");
+
+  await after(page, () => page.selectOption("#program", "exercise-merge"));
+  await press(page, "#check");
+  expect(await page.locator("body").evaluate(look)).toEqual([360, background]);
+});
+
+test.runIf(process.env.UPDATE_SCREENSHOT)("retakes the README's screenshot", async () => {
+  const page = await open("exercise-transfer", { viewport: { width: 1440, height: 720 } });
+  await press(page, "#check");
+  await page.click("text=Hint");
+  await expect.poll(() => picture(page, "text.stuck").count()).toBe(3);
+  await text(page, "#types").toBe("No type errors.");
+  await page.screenshot({ path: "docs/images/playground.png" });
 });
