@@ -2,6 +2,11 @@
 
 import { Chan, type RecvChan } from "gochan";
 
+/** A case's own complaint, as against an error that the answer threw. */
+export class Unmet extends Error {
+  override readonly name = "Unmet";
+}
+
 function show(value: unknown): string {
   if (Array.isArray(value)) return `[${Array.from(value, show).join(", ")}]`;
   if (value instanceof Promise) return "a promise";
@@ -17,26 +22,27 @@ function same(a: unknown, b: unknown): boolean {
 }
 
 export function expectThat(holds: boolean, otherwise: string): void {
-  if (!holds) throw new Error(otherwise);
+  if (!holds) throw new Unmet(otherwise);
 }
 
 /** Arrays are compared item by item, and anything else by identity. */
 export function expectEqual(what: string, actual: unknown, expected: unknown): void {
   if (same(actual, expected)) return;
-  throw new Error(`${what} should be ${show(expected)}, not ${show(actual)}`);
+  throw new Unmet(`${what} should be ${show(expected)}, not ${show(actual)}`);
 }
 
 export function expectChan<T>(returned: RecvChan<T>): RecvChan<T> {
   if ((returned as unknown) instanceof Chan) return returned;
-  throw new Error(`the function should return a channel, not ${show(returned)}`);
+  throw new Unmet(`the function should return a channel, not ${show(returned)}`);
 }
 
 /** Once everything has settled after `done`: no sender is left, and the channel is closed. */
 export function expectShutDown(out: RecvChan<unknown>): void {
+  // A receive would free the sender, and the report would not show where it stands.
+  const sender = (out as Chan<unknown>).sendq.first;
+  expectThat(!sender, "done is closed, but a goroutine is still waiting to send");
   while (out.len > 0) out.tryRecv();
-  const received = out.tryRecv();
-  expectThat(!received?.[1], "done is closed, but a goroutine is still waiting to send");
-  expectThat(received !== undefined, "done is closed, but the output is still open");
+  expectThat(out.tryRecv() !== undefined, "done is closed, but the output is still open");
 }
 
 /** What `work` rejects with. */

@@ -1,13 +1,16 @@
+import { Unmet } from "./expect.js";
 import type { Mark } from "./mark.js";
 import { describeAssumptions, describeSearch } from "./search.js";
 
 /** A mark in words, for the terminal and the page alike. */
 export function feedback(mark: Mark): { headline: string; details: string } {
   if (mark.grade === "wrong") {
+    const { cause, message } = mark.error;
+    // The line to paste names a program that the learner does not have.
+    const report = message.replace(/\n+.*Replay it with:\n.*$/, "");
     return {
       headline: `Not yet. This case fails: ${mark.claim}.`,
-      // The line to paste names a program that the learner does not have.
-      details: mark.error.message.replace(/\n+.*Replay it with:\n.*$/, ""),
+      details: cause instanceof Unmet ? report.replace(/.*/, () => cause.message) : report,
     };
   }
   const searches = [...mark.searches.values()];

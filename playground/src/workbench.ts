@@ -10,6 +10,8 @@ import type { Stop } from "./stop.js";
 
 const BUSY = { run: "Running…", find: "Searching…", check: "Checking…", pause: "Running…" };
 
+const MOST_LINES = 5000;
+
 export interface WorkbenchEvents {
   onEdit(stop: Stop, code: string): void;
   onPass(stop: Stop, grade: "proved" | "sampled"): void;
@@ -92,7 +94,7 @@ export class Workbench {
     page.stop.disabled = true;
     page.choices.replaceChildren();
     Object.assign(page.status, { textContent: status, className: tone });
-    page.output.textContent = output;
+    page.output.replaceChildren(...output.split(/(?<=\n)/, MOST_LINES).map(outputLine));
     page.output.scrollTop = 0;
     page.stepLine.textContent = "";
     this.picture.show(picture);
@@ -133,6 +135,12 @@ export class Workbench {
     if (this.sandbox.busy) this.halt();
     page.status.classList.add("stale");
   }
+}
+
+/** A report's sentences wrap. Its indented lines are columns, and scroll. */
+function outputLine(textContent: string): HTMLElement {
+  const className = textContent.startsWith(" ") ? "columns" : "";
+  return Object.assign(document.createElement("div"), { textContent, className });
 }
 
 function showTypeErrors(errors: Note[] | undefined): void {

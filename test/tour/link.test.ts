@@ -43,8 +43,9 @@ test("another format, and a program too long to share, are refused as such", asy
 });
 
 test("the schedule field takes a seed, a schedule or nothing", () => {
-  for (const text of ["", "0", "7", "[]", "[1, 0, 12]"])
+  for (const text of ["", "0", "7", "[]", "[1, 0, 12]"]) {
     expect(formatOrder(parseOrder(text))).toBe(text);
+  }
   for (const text of ["x", "-1", "1.5", "1, 2", "[1,]", "[1 2]", "[1"]) {
     expect(parseOrder(text), text).toBeUndefined();
   }

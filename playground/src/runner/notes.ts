@@ -14,9 +14,10 @@ export function notesOfError(error: unknown): Note[] {
 }
 
 export function notesOfFailure({ cause, blocked }: SimulationError): Note[] {
-  if (cause) return notesOfError(cause);
+  const thrown = notesOfError(cause);
+  if (thrown.length > 0) return thrown;
   return blocked.slice(0, MOST_NOTES).flatMap(({ goroutine, at }) => {
     const line = lineOf(at);
-    return line ? [{ line, text: `${goroutine === 1 ? "main" : `g${goroutine}`} is stuck` }] : [];
+    return line ? [{ line, text: `${goroutine === 1 ? "main" : `g${goroutine}`} is blocked` }] : [];
   });
 }
