@@ -1,5 +1,5 @@
 // A buffer of one keeps the wake-up until it is wanted.
-import { Chan, go } from "gochan";
+import { Chan, go, gosched } from "gochan";
 
 export async function main() {
   const wakeUp = new Chan(1, { name: "wakeUp" });
@@ -10,6 +10,7 @@ export async function main() {
     finished.close();
   });
 
+  await gosched(); // it no longer matters who is first
   wakeUp.trySend();
   await finished.recv();
   console.log("finished");

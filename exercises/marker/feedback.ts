@@ -6,8 +6,11 @@ import { describeAssumptions, describeSearch } from "./search.js";
 export function feedback(mark: Mark): { headline: string; details: string } {
   if (mark.grade === "wrong") {
     const { cause, message } = mark.error;
-    // The line to paste names a program that the learner does not have.
-    const report = message.replace(/\n+.*Replay it with:\n.*$/, "");
+    // The line to paste names a program that the learner does not have, and the marker is no cause.
+    const report = message.replace(
+      /\n+.*Replay it with:\n.*$|\n +called from .*\bmark\.ts:\d+/g,
+      "",
+    );
     return {
       headline: `Not yet. This case fails: ${mark.claim}.`,
       details: cause instanceof Unmet ? report.replace(/.*/, () => cause.message) : report,
@@ -18,6 +21,7 @@ export function feedback(mark: Mark): { headline: string; details: string } {
   const lines = [...mark.searches].map(
     ([claim, search]) => `✓ ${claim}: ${describeSearch(search)}`,
   );
+  const assumptions = describeAssumptions(searches);
   const caveat = [
     proofs > 0 && "A proof covers every order of the goroutines, for that case's inputs alone.",
     proofs < searches.length && "A sampled case has too many schedules to try them all.",
@@ -25,9 +29,9 @@ export function feedback(mark: Mark): { headline: string; details: string } {
   return {
     headline:
       mark.grade === "proved"
-        ? `Proved: all ${proofs} cases pass on every schedule.`
+        ? `Proved: all ${proofs} cases pass on every schedule${assumptions && ", under the assumptions below"}.`
         : `Passed: ${proofs} of ${searches.length} cases proved, and the rest sampled.`,
-    details: [lines.join("\n"), caveat.filter(Boolean).join("\n"), describeAssumptions(searches)]
+    details: [lines.join("\n"), caveat.filter(Boolean).join("\n"), assumptions]
       .filter(Boolean)
       .join("\n\n"),
   };

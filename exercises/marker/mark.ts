@@ -1,13 +1,10 @@
 import { type Exploration, SimulationError } from "gochan/testing";
 import { evaluate, type Module } from "./evaluate.js";
 import type { Exercise } from "./exercise.js";
-import { type Program, prove, sample } from "./search.js";
+import { glance, type Program, prove, sample } from "./search.js";
 
 /** The cases are short, so a run this long is a spin. A sleep that ends by itself is no leak. */
 export const CASE_OPTIONS = { maxSteps: 2000, grace: 60_000 };
-
-/** Most wrong answers fail within this many runs, which spares them the wait for the proofs. */
-const FIRST_LOOK = 20;
 
 export type Mark =
   | { grade: "wrong"; claim: string; error: SimulationError }
@@ -32,10 +29,9 @@ export async function mark(exercise: Exercise, programs: Map<string, Program>): 
   const searches = new Map<string, Exploration>();
   for (const thorough of [false, true]) {
     for (const [claim, program] of programs) {
-      const search = thorough && claim in exercise.cases ? prove : sample;
-      const options = thorough ? CASE_OPTIONS : { ...CASE_OPTIONS, runs: FIRST_LOOK };
+      const search = !thorough ? glance : claim in exercise.cases ? prove : sample;
       try {
-        searches.set(claim, await search(program, options));
+        searches.set(claim, await search(program, CASE_OPTIONS));
       } catch (error) {
         if (error instanceof SimulationError) return { grade: "wrong", claim, error };
         throw error;

@@ -5,20 +5,29 @@ import { type Exploration, explore, type ExploreOptions } from "gochan/testing";
 
 export type Program = () => Promise<unknown>;
 
+/** Most bugs show within this many runs, which spares their authors the wait for a proof. */
+const GLANCE = 20;
 const SAMPLES = 500;
-const MOST_SCHEDULES = 10_000;
+/** When to give up on a proof. The time is for slow devices. */
+const EFFORT = { runs: 10_000, timeLimit: 8000 };
 
-/** Tries a spread of schedules. Rejects with the first failure. */
-export async function sample(program: Program, options: ExploreOptions): Promise<Exploration> {
-  const { runs } = await explore(program, { runs: SAMPLES, ...options });
-  return { runs, complete: false };
+// Each of these rejects with the first failure that it finds.
+
+export function glance(program: Program, options: ExploreOptions): Promise<Exploration> {
+  return explore(program, { ...options, runs: GLANCE });
+}
+
+export function sample(program: Program, options: ExploreOptions): Promise<Exploration> {
+  return explore(program, { ...options, runs: SAMPLES });
 }
 
 /** Tries every schedule, or if there are too many, a spread of them as well. */
 export async function prove(program: Program, options: ExploreOptions): Promise<Exploration> {
-  const all = await explore(program, { ...options, strategy: "exhaustive", runs: MOST_SCHEDULES });
-  if (all.complete) return all;
-  return { runs: all.runs + (await sample(program, options)).runs, complete: false };
+  const all = await explore(program, { ...options, ...EFFORT, strategy: "exhaustive" });
+  if (!all.complete) return { ...all, runs: all.runs + (await sample(program, options)).runs };
+  // Sampling varies some of what a proof takes for granted, such as the numbers of Math.random().
+  if (all.assumes) await explore(program, { ...options, runs: SAMPLES / 5 });
+  return all;
 }
 
 export function describeSearch({ runs, complete }: Exploration): string {

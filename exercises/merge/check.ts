@@ -9,9 +9,10 @@ export default exercise<typeof Answer>({
   exports: "merge",
   without: ["merge"],
   cases: {
-    async "both values arrive, and the output closes"({ merge }) {
-      const got = await read(merge([filled("a", [0]), filled("b", [1])], doneChan()));
-      expectEqual("the values", got.sort(), [0, 1]);
+    async "a late reader gets both values, and then the close"({ merge }) {
+      const out = merge([filled("a", [0]), filled("b", [1])], doneChan());
+      await settle();
+      expectEqual("the values", (await read(out)).sort(), [0, 1]);
     },
 
     async "with no inputs the output closes"({ merge }) {

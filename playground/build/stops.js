@@ -43,7 +43,7 @@ function exerciseStop(name, group) {
   const fold = (summary, body) => `<details><summary>${summary}</summary>\n\n${body}\n\n</details>`;
   const parts = [
     task,
-    "> Press **Check** to have your answer marked.",
+    "> Press **Check** to have your answer marked. In a report, `main` is the case that calls your code.",
     fold("Hint", hint),
     fold("Solution", fence("ts", solution)),
   ];

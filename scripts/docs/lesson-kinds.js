@@ -44,6 +44,19 @@ export const lessonKinds = {
 
   report: async (name) => fence("text", (await failureOf(name)).report),
 
+  /** What each kind of search says of a program that passes. */
+  async searches(name) {
+    const rows = [["strategy", "runs", "complete", "assumes"]];
+    for (const strategy of ["mixed", "exhaustive", "dpor"]) {
+      const [{ runs, complete, assumes = [] }] = await quietly(
+        (main) => explore(main, { strategy }),
+        name,
+      );
+      rows.push([`\`"${strategy}"\``, runs, complete, assumes.join("; ")]);
+    }
+    return table(rows);
+  },
+
   async diagram(name, which) {
     const run =
       which === "failing" ? (await failureOf(name)).error : (await quietly(simulate, name))[0];

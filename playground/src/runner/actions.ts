@@ -8,6 +8,7 @@ import type { Printer } from "../../../exercises/marker/printer.js";
 import {
   describeAssumptions,
   describeSearch,
+  glance,
   type Program,
   prove,
 } from "../../../exercises/marker/search.js";
@@ -45,10 +46,11 @@ export class Actions {
 
   async find({ seed }: Order): Promise<Response> {
     try {
+      await glance(this.program, { ...this.options, seed });
       const search = await prove(this.program, { ...this.options, seed });
       const run = await this.show({});
       if (run.tone === "failed") return run;
-      const status = `${search.complete ? "No bug" : "No bug found"}: ${describeSearch(search)}.`;
+      const status = `${search.complete ? "No bug" : "No bug found"}: ${describeSearch(search)}${search.assumes ? ", under the assumptions below" : ""}.`;
       const output = paragraphs(run.output, describeAssumptions([search]));
       return { ...run, status, output, ...(seed === undefined && { order: {} }) };
     } catch (error) {
