@@ -1,19 +1,11 @@
 // What the cases assert. Each message is read by a learner.
 
 import { Chan, type RecvChan } from "gochan";
+import { show } from "./show.js";
 
 /** A case's own complaint, as against an error that the answer threw. */
 export class Unmet extends Error {
   override readonly name = "Unmet";
-}
-
-function show(value: unknown): string {
-  if (Array.isArray(value)) return `[${Array.from(value, show).join(", ")}]`;
-  if (value instanceof Promise) return "a promise";
-  if (value instanceof Error) return `${value.name}: ${value.message}`;
-  return typeof value === "object" || typeof value === "string"
-    ? JSON.stringify(value)
-    : String(value);
 }
 
 function same(a: unknown, b: unknown): boolean {

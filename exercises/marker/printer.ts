@@ -1,15 +1,8 @@
+import { show } from "./show.js";
+
 const MOST_LINES = 500;
 
-function asText(value: unknown): string {
-  if (typeof value !== "object" || value === null || value instanceof Error) return String(value);
-  try {
-    return JSON.stringify(value, (_, item: unknown) =>
-      item instanceof Error ? String(item) : item,
-    );
-  } catch {
-    return "(an object that cannot be shown)";
-  }
-}
+const asText = (value: unknown) => (typeof value === "string" ? value : show(value));
 
 /** A console for learners' code. A search makes thousands of runs, so it listens only when asked. */
 export class Printer {

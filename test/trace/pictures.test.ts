@@ -29,6 +29,12 @@ test("toMermaid draws an arrow for each value, and marks a deadlock", async () =
   ]);
 });
 
+test("toHtml gives each step's place, for a page around it to highlight", async () => {
+  const [, data] = /id="data".*?>(.*?)<\/script>/.exec(toHtml(await traceOf([7])));
+  const places = JSON.parse(data).steps.map(([, , at]) => at);
+  expect(places.slice(0, 2)).toEqual(["pictures.test.ts:10", "pictures.test.ts:11"]);
+});
+
 test("users' text stays text", async () => {
   const nasty = '</script><b a="1">;\n%%\u001b';
   const [plain, trace] = [await traceOf(["x"]), await traceOf([nasty], nasty)];

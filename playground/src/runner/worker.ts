@@ -26,6 +26,11 @@ async function respond({ action, code, exercise: name, entry, order }: Request):
   return new Actions(programs, entry, printer, exercise)[action](order);
 }
 
+// Go's `close(ch)` is an easy slip, and would end this worker without a word.
+self.close = () => {
+  throw new Error("close is not a function here: write ch.close()");
+};
+
 self.onmessage = async ({ data, ports: [port] }: MessageEvent<Request>) => {
   port!.postMessage(
     await respond(data).catch((error: unknown) => refusal(String(error), notesOfError(error))),
