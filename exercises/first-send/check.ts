@@ -9,7 +9,9 @@ export default exercise<typeof Answer>({
   cases: {
     async "the greeting arrives"({ greet }) {
       const out = new Chan<string>(0, { name: "out" });
-      go(() => greet(out, "Ada"));
+      go(function greeter() {
+        return greet(out, "Ada");
+      });
       expectEqual("the greeting", (await out.recv())[0], "hello, Ada");
     },
 
@@ -27,8 +29,12 @@ export default exercise<typeof Answer>({
 
     async "two greeters share the channel"({ greet }) {
       const out = new Chan<string>(0, { name: "out" });
-      go(() => greet(out, "Ada"));
-      go(() => greet(out, "Bo"));
+      go(function greeter() {
+        return greet(out, "Ada");
+      });
+      go(function greeter() {
+        return greet(out, "Bo");
+      });
       const got = [(await out.recv())[0], (await out.recv())[0]];
       expectEqual("the greetings", got.sort(), ["hello, Ada", "hello, Bo"]);
     },

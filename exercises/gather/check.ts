@@ -7,11 +7,13 @@ import type * as Answer from "./solution.js";
 const error = new Error("5 is odd");
 
 /** Runs `gather` against a sender that sends 0 and `error`, and closes both channels. */
-function against(sender: (results: Chan<number>, errors: Chan<Error>) => Promise<void>) {
+function against(send: (results: Chan<number>, errors: Chan<Error>) => Promise<void>) {
   return async ({ gather }: typeof Answer) => {
     const results = new Chan<number>(0, { name: "results" });
     const errors = new Chan<Error>(0, { name: "errors" });
-    go(() => sender(results, errors));
+    go(function sender() {
+      return send(results, errors);
+    });
     const all = await gather(results, errors);
     expectEqual("the results", all?.results, [0]);
     expectEqual("the errors", all.errors, [error]);

@@ -4,8 +4,8 @@ import { Chan, type RecvChan } from "gochan";
 import { show } from "./show.js";
 
 /** A case's own complaint, as against an error that the answer threw. */
-export class Unmet extends Error {
-  override readonly name = "Unmet";
+export class WrongAnswer extends Error {
+  override readonly name = "WrongAnswer";
 }
 
 function same(a: unknown, b: unknown): boolean {
@@ -14,18 +14,18 @@ function same(a: unknown, b: unknown): boolean {
 }
 
 export function expectThat(holds: boolean, otherwise: string): void {
-  if (!holds) throw new Unmet(otherwise);
+  if (!holds) throw new WrongAnswer(otherwise);
 }
 
 /** Arrays are compared item by item, and anything else by identity. */
 export function expectEqual(what: string, actual: unknown, expected: unknown): void {
   if (same(actual, expected)) return;
-  throw new Unmet(`${what} should be ${show(expected)}, not ${show(actual)}`);
+  throw new WrongAnswer(`${what} should be ${show(expected)}, not ${show(actual)}`);
 }
 
 export function expectChan<T>(returned: RecvChan<T>): RecvChan<T> {
   if ((returned as unknown) instanceof Chan) return returned;
-  throw new Unmet(`the function should return a channel, not ${show(returned)}`);
+  throw new WrongAnswer(`the function should return a channel, not ${show(returned)}`);
 }
 
 /** Once everything has settled after `done`: no sender is left, and the channel is closed. */

@@ -1,4 +1,4 @@
-import { Unmet } from "./expect.js";
+import { WrongAnswer } from "./expect.js";
 import type { Mark } from "./mark.js";
 import { describeAssumptions, describeSearch } from "./search.js";
 
@@ -13,7 +13,7 @@ export function feedback(mark: Mark): { headline: string; details: string } {
     );
     return {
       headline: `Not yet. This case fails: ${mark.claim}.`,
-      details: cause instanceof Unmet ? report.replace(/.*/, () => cause.message) : report,
+      details: cause instanceof WrongAnswer ? report.replace(/.*/, () => cause.message) : report,
     };
   }
   const searches = [...mark.searches.values()];

@@ -83,7 +83,9 @@ export default exercise<typeof Answer>({
           () => false,
         );
       });
-      go(() => ch.close());
+      go(function closer() {
+        ch.close();
+      });
       const [, delivered] = await ch.recv();
       await settle();
       expectThat(sent || !delivered, "the send failed, but its value was received");

@@ -22,6 +22,7 @@ export const page = {
   order: byId<HTMLInputElement>("seed"),
   reset: byId("reset"),
   share: byId("share"),
+  linkRow: byId("link-row"),
   link: byId<HTMLInputElement>("link"),
   editor: byId("editor"),
   types: byId("types"),

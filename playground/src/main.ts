@@ -34,7 +34,7 @@ async function share(): Promise<void> {
     exercise: bench.stop.exercise,
   });
   page.link.value = `${location.href.split("#")[0]}#${fragment}`;
-  page.link.hidden = false;
+  page.linkRow.hidden = false;
   page.link.focus();
   page.link.select();
 }

@@ -42,7 +42,7 @@ export class Workbench {
     page.entryLabel.textContent = isExercise ? "Case" : "Function";
     page.entry.replaceChildren(...(stop.entry ? [new Option(stop.entry)] : []));
     page.order.value = formatOrder(stop.order ?? {});
-    page.link.hidden = true;
+    page.linkRow.hidden = true;
     if (page.types.className) showTypeErrors(undefined);
     const status =
       stop.kind === "link" ? "This program came from a link, and has not run." : "Not checked yet.";
@@ -114,6 +114,8 @@ export class Workbench {
     };
     const choices = options.map((text, i) => button(text, go([...schedule, i])));
     for (const choice of choices) choice.className = "choice";
+    // The options come in the order of a queue, in which a goroutine would keep changing places.
+    choices.sort((a, b) => a.textContent.localeCompare(b.textContent, "en", { numeric: true }));
     if (schedule.length > 0) choices.push(button("Undo", go(schedule.slice(0, -1))));
     if (options.length > 0) {
       choices.push(button("Run to the end", () => this.start("run", { schedule })));
@@ -131,7 +133,7 @@ export class Workbench {
   private edited(code: string): void {
     this.events.onEdit(this.stop, code);
     page.choices.replaceChildren();
-    page.link.hidden = true;
+    page.linkRow.hidden = true;
     if (this.sandbox.busy) this.halt();
     page.status.classList.add("stale");
   }

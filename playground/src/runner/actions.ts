@@ -22,7 +22,7 @@ import { notesOfFailure } from "./notes.js";
 const QUESTIONS = {
   task: "Who runs next?",
   case: "Several cases of a select are ready. Which wins?",
-  choice: "The program makes a choice. Which?",
+  choice: "Which way does the run go?",
 };
 
 const paragraphs = (...texts: string[]) => texts.filter(Boolean).join("\n\n");
