@@ -47,21 +47,37 @@ describe.concurrent("the TypeScript snippets", () => {
     );
   });
 
-  test.for(snippets.filter(({ info }) => info === ""))(
+  const runnable = snippets.filter(({ info }) => info === "");
+  const inLessons = runnable.filter(({ place }) => place.includes("lessons"));
+
+  test.for(runnable.filter((snippet) => !inLessons.includes(snippet)))(
     "$place runs, and prints what it says",
     async ({ path, prints = "" }, { expect }) => {
       const { stdout, stderr } = await node("--import", "tsx", path);
-      // A lesson's output is from virtual time. On a busy machine, real sleeps can end in another order.
-      const lines = (text) =>
-        path.includes("lessons")
-          ? text
-              .replace(/^[AB] /gm, "")
-              .split("\n")
-              .sort()
-          : text;
-      expect([lines(stdout), stderr]).toEqual([lines(prints), ""]);
+      expect([stdout, stderr]).toEqual([prints, ""]);
     },
   );
+
+  test("of the lessons print on the real event loop what they print on virtual time", async () => {
+    const imports = inLessons.map(
+      ({ path }) => `console.log("@"); await import(${JSON.stringify(path)});`,
+    );
+    const { stdout, stderr } = await node(
+      "--import",
+      "tsx",
+      write("lessons.mjs", imports.join("\n")),
+    );
+    // On a busy machine, real sleeps can end in another order.
+    const lines = (text) =>
+      text
+        .replace(/^[AB] /gm, "")
+        .split("\n")
+        .sort();
+    expect([stdout.split("@\n").slice(1).map(lines), stderr]).toEqual([
+      inLessons.map(({ prints = "" }) => lines(prints)),
+      "",
+    ]);
+  });
 
   test("that are vitest tests pass", async () => {
     const config = { resolve: { alias: { gochan: resolve("src/index.ts") } }, test: { dir } };

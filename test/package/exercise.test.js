@@ -10,8 +10,8 @@ afterAll(() => rmSync(dir, { recursive: true }));
 
 function exercise(...args) {
   const { status, stdout, stderr } = spawnSync(
-    process.execPath,
-    ["--import", "tsx", "scripts/exercise.ts", "--dir", dir, ...args],
+    "npm",
+    ["run", "--silent", "exercise", "--", "--dir", dir, ...args],
     { encoding: "utf8" },
   );
   return [status, stdout + stderr];
