@@ -139,9 +139,13 @@ export class Workbench {
   }
 }
 
-/** A report's sentences wrap. Its indented lines are columns, and scroll. */
+/** A report's sentences wrap. Its numbered steps are columns, and scroll. */
 function outputLine(textContent: string): HTMLElement {
-  const className = textContent.startsWith(" ") ? "columns" : "";
+  const className = /^ +\d+ {2}/.test(textContent)
+    ? "columns"
+    : /^ /.test(textContent)
+      ? "indented"
+      : "";
   return Object.assign(document.createElement("div"), { textContent, className });
 }
 

@@ -40,7 +40,8 @@ function show(wanted) {
   list.replaceChildren(...used.slice(0, 12).map((channel) => channelItem(channel, step)));
 
   chart.scrollTop = atEnd ? chart.scrollHeight : y - chart.clientHeight / 2;
-  if (x < chart.scrollLeft + 20 || x > chart.scrollLeft + chart.clientWidth - 160) chart.scrollLeft = x - 60;
+  // Only as far as shows the step and its label, to keep the other lanes in sight.
+  chart.scrollLeft = Math.min(Math.max(chart.scrollLeft, x + 160 - chart.clientWidth), x - 40);
   document.dispatchEvent(new CustomEvent("step", { detail: at }));
 }
 
