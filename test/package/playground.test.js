@@ -149,6 +149,22 @@ describe("running", () => {
     expect(await press(page, "#find")).toMatch(/^No bug: proved, on all \d+ schedules/);
   });
 
+  test("follows the options that a program exports", async () => {
+    const page = await open("");
+    const program = `export async function main() {
+      let late = false;
+      setTimeout(() => (late = true), 10);
+      await Promise.resolve();
+      if (late) throw new Error("the timer came first");
+    }`;
+    await type(page, program);
+    expect(await press(page, "#find")).toMatch(/^No bug: proved.*assumptions/);
+    expect(await page.textContent("#output")).toContain("lag is 0");
+    await type(page, `${program}\nexport const options = { lag: 10 };`);
+    expect(await press(page, "#find")).toMatch(/^Found a bug/);
+    expect(await press(page, "#run")).toBe("Failed: error.");
+  });
+
   test("a seed changes the run, and a wrong one is refused", async () => {
     const page = await open("6-harness");
     const seen = new Set();

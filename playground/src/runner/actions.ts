@@ -3,7 +3,7 @@
 import { simulate, type SimulateOptions, SimulationError, toHtml } from "gochan/testing";
 import type { Exercise } from "../../../exercises/marker/exercise.js";
 import { feedback } from "../../../exercises/marker/feedback.js";
-import { CASE_OPTIONS, mark } from "../../../exercises/marker/mark.js";
+import { mark } from "../../../exercises/marker/mark.js";
 import type { Printer } from "../../../exercises/marker/printer.js";
 import {
   describeAssumptions,
@@ -16,7 +16,7 @@ import { pauseAfter } from "../../../src/testing/simulator/pause.js";
 import { laneName } from "../../../src/trace/format-trace.js";
 import { drawPage } from "../../../src/trace/viewer/page.js";
 import { formatOrder, type Order } from "../order.js";
-import { lineOf, type Response } from "./messages.js";
+import { lineOf, refusal, type Response } from "./messages.js";
 import { notesOfFailure } from "./notes.js";
 
 const QUESTIONS = {
@@ -28,16 +28,14 @@ const QUESTIONS = {
 const paragraphs = (...texts: string[]) => texts.filter(Boolean).join("\n\n");
 
 export class Actions {
-  private readonly options: SimulateOptions;
-
   constructor(
     private readonly programs: Map<string, Program>,
     private chosen: string,
+    private readonly options: SimulateOptions,
     private readonly printer: Printer,
     private readonly exercise: Exercise | undefined,
   ) {
     if (!programs.has(chosen)) this.chosen = [...programs.keys()][0]!;
-    this.options = exercise ? CASE_OPTIONS : {};
   }
 
   run(order: Order): Promise<Response> {
@@ -73,6 +71,12 @@ export class Actions {
   }
 
   async pause({ schedule = [] }: Order): Promise<Response> {
+    // `pauseAfter` takes no options, and these two change what there is to choose from.
+    if (this.options.lag || this.options.switchAt === "operations") {
+      return refusal(
+        "Be the scheduler cannot follow the options lag and switchAt. Use Find a bug.",
+      );
+    }
     const [pause, output] = await this.printer.during(() => pauseAfter(this.program, schedule));
     if (!pause) {
       const run = await this.show({ schedule });
