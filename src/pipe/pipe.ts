@@ -13,7 +13,6 @@ import { fromFunction, type WorkerFunc, type WorkerFuncs } from "../split/index.
 import { checkFuncs } from "../split/split-for/worker-funcs.js";
 import { type Context, withoutCancel } from "../sync/index.js";
 import { Consumer, type Start } from "./run.js";
-import { asSource } from "./source.js";
 import * as stages from "./stages.js";
 import type { BatchOptions, Pipe, StageOptions } from "./types.js";
 
@@ -96,7 +95,7 @@ class Pipeline<T> implements Pipe<T> {
     return this.run("a loop", this.start);
   }
 
-  [asSource](): Source<T> {
+  gochanSource(): Source<T> {
     return this.run("another pipe", this.start);
   }
 

@@ -8,10 +8,10 @@ import { parkUntil } from "../split/park-until.js";
 import type { Context } from "../sync/index.js";
 import { type Outlet, send } from "./outlet.js";
 
-/** A pipe that is another's source offers this. Unlike a generator, it can be waited for at any time. */
-export const asSource: unique symbol = Symbol("asSource");
-
-type Values<T> = (Iterable<T> | AsyncIterable<T>) & { [asSource]?(): Source<T> };
+type Values<T> = (Iterable<T> | AsyncIterable<T>) & {
+  /** A pipe that is another's source offers this. Unlike a generator, it can be waited for at any time. */
+  gochanSource?(): Source<T>;
+};
 
 const CLOSED = [undefined, false] as const;
 
@@ -23,7 +23,7 @@ export function outletOf<T>(
 ): Outlet<T> {
   if (values instanceof Chan) return ofChan(values as Chan<T>);
   try {
-    const source = values[asSource]?.() ?? openSource(values);
+    const source = values.gochanSource?.() ?? openSource(values);
     holdErrors(values);
     const isAsync = Symbol.asyncIterator in Object(values);
     return isAsync ? ofAsync(ctx, source, fail) : ofSync(source, fail);
