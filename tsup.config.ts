@@ -12,6 +12,7 @@ const entries = {
   "fast-check": "src/testing/fast-check/index.ts",
   threads: "src/threads/index.ts",
   bullmq: "src/bullmq/index.ts",
+  debug: "src/debug/index.ts",
 };
 
 /** Converts file by file, so that these entries share their chunks too. */
@@ -29,7 +30,7 @@ function writeCommonJs(file: string): void {
 }
 
 const code: Options = {
-  entry: { ...entries, "gochan-thread": "src/threads/gochan-thread.js" },
+  entry: { ...entries, node: "src/node.ts", "gochan-thread": "src/threads/gochan-thread.js" },
   format: "esm",
   target: "es2022",
   // The entries share chunks, so that a process has one copy of the runtime.
@@ -41,7 +42,8 @@ const code: Options = {
       buildEnd({ writtenFiles }) {
         for (const { name } of writtenFiles) writeCommonJs(name);
         writeFileSync("dist/cjs/package.json", '{ "type": "commonjs", "sideEffects": false }\n');
-        for (const name of Object.keys(entries)) {
+        writeFileSync("dist/cjs/node.d.ts", 'export * from "./index.js";\n');
+        for (const name of [...Object.keys(entries), "node"]) {
           writeFileSync(`dist/${name}.d.ts`, `export * from "./cjs/${name}.js";\n`);
         }
       },

@@ -6,7 +6,8 @@ const source = (path: string) => fileURLToPath(new URL(`src/${path}`, import.met
 export default defineConfig({
   resolve: {
     alias: [
-      { find: /^gochan$/, replacement: source("index.ts") },
+      { find: /^gochan$/, replacement: source("node.ts") },
+      { find: "gochan/debug", replacement: source("debug/index.ts") },
       { find: "gochan/testing", replacement: source("testing/index.ts") },
       { find: "gochan/fast-check", replacement: source("testing/fast-check/index.ts") },
       { find: "gochan/threads", replacement: source("threads/index.ts") },

@@ -21,7 +21,7 @@ import type { Received, receives, RecvChan, SendChan, sends } from "./directions
 import { PanicError } from "../runtime/panic.js";
 import { Range } from "./range.js";
 import { Ring } from "../runtime/ring.js";
-import { inner, scheduler } from "../runtime/scheduler.js";
+import { inner, isLive, scheduler } from "../runtime/scheduler.js";
 import { sendAll } from "./send-all.js";
 import { type Shape, WaitQueue } from "../runtime/wait-queue.js";
 import { failed, mayGoOn, park, ready, readyLater, type Wait } from "../runtime/wait.js";
@@ -67,7 +67,7 @@ export class Chan<in out T = void> implements SendChan<T>, RecvChan<T> {
     return this.buffer.size;
   }
 
-  // The methods are documented in directions.ts. The `scheduler?.` lines only inform a test.
+  // The methods are documented in directions.ts. The `scheduler?.` lines only inform a test or a monitor.
 
   trySend(value: T): boolean {
     scheduler?.touch(this, "write");
@@ -99,7 +99,7 @@ export class Chan<in out T = void> implements SendChan<T>, RecvChan<T> {
       const signal = liveSignal(options);
       scheduler?.touch(this, "send");
       // A fast path; see LEAD_EVERY. The last line alone is the whole of send.
-      if (this.recvq.first !== undefined && ++this.handOffs % LEAD_EVERY === 0 && !scheduler) {
+      if (this.recvq.first !== undefined && ++this.handOffs % LEAD_EVERY === 0 && isLive()) {
         const sent = readyLater();
         this.trySend(value);
         return sent;

@@ -24,6 +24,8 @@ export interface Subject {
 export type Access = "new" | "read" | "write" | "open" | "close" | "send" | "recv";
 
 export interface Scheduler {
+  /** It only takes notes, and leaves every decision to the event loop. So the fast paths stay open. */
+  readonly isPassive?: boolean;
   readonly clock: Clock;
   /** Runs `fn` as a new goroutine, later. */
   start(fn: () => unknown, name: string): void;
@@ -46,8 +48,23 @@ export interface Scheduler {
 
 export let scheduler: Scheduler | undefined;
 
+/** The passive scheduler that has the seam whenever no simulation does. */
+let standing: Scheduler | undefined;
+
+/** Gives the seam to a simulation for one step, or takes it back. */
 export function install(next: Scheduler | undefined): void {
-  scheduler = next;
+  scheduler = next && !next.isPassive ? next : standing;
+}
+
+/** In the middle of a simulation's step, this takes effect when the step ends. */
+export function installPassive(next: Scheduler | undefined): void {
+  standing = next;
+  install(scheduler);
+}
+
+/** Whether the event loop decides who runs next, as it does outside a simulation. */
+export function isLive(): boolean {
+  return scheduler === undefined || scheduler.isPassive === true;
 }
 
 /**

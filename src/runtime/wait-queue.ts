@@ -55,4 +55,7 @@ export class WaitQueue {
   wakeAll(): void {
     while (this.first) this.first.wake();
   }
+
+  /** Leaves a queue out of `JSON.stringify`, which would throw at its links. */
+  toJSON(): void {}
 }

@@ -83,7 +83,7 @@ const RESOLVED = /* @__PURE__ */ Promise.resolve();
 
 /** Whether a goroutine whose operation is ready may simply carry on. */
 export function mayGoOn(): boolean {
-  return scheduler === undefined && mayResume();
+  return (scheduler === undefined || scheduler.isPassive === true) && mayResume();
 }
 
 /** The promise of an operation that finished without blocking. */

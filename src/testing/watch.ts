@@ -2,11 +2,10 @@ import type { AsyncLocalStorage } from "node:async_hooks";
 import { checkFunction } from "../runtime/arguments.js";
 import { hostClock } from "../runtime/host-clock.js";
 import { startOnEventLoop } from "../runtime/go.js";
-import { chooseAtRandom, install, type Scheduler, scheduler } from "../runtime/scheduler.js";
-import { resumeFairly } from "../runtime/time-slice.js";
-import { ready, type Wait } from "../runtime/wait.js";
+import type { Wait } from "../runtime/wait.js";
 import { node } from "../runtime/host.js";
 import { causeOf } from "../trace/causes.js";
+import { dismiss, summon, type Witness } from "../trace/observer.js";
 import { type Goroutine, Recorder } from "../trace/recorder.js";
 import { type Failure, report, thrownBy } from "./report.js";
 import { refuseNesting } from "./simulator/runner.js";
@@ -23,17 +22,12 @@ const watchOf = new WeakMap<Wait, Watch>();
 /** On the real event loop, only Node can say which goroutine is running. */
 let running: AsyncLocalStorage<{ watch: Watch; goroutine: Goroutine }>;
 
-/** Decides everything as if there were no scheduler, and takes notes. */
-const observer: Scheduler = {
-  clock: hostClock,
-  choose: chooseAtRandom,
-  touch() {},
-  claim() {},
-
-  start(fn, name) {
+/** Tells each watch of the goroutines that descend from its program. */
+const witness: Witness = {
+  adopt(fn, name) {
     const parent = running.getStore();
-    if (parent) launch(parent.watch, parent.watch.recorder.spawn(parent.goroutine, name), fn);
-    else startOnEventLoop(fn);
+    if (!parent) return fn;
+    return follow(parent.watch, parent.watch.recorder.spawn(parent.goroutine, name), fn);
   },
 
   block(wait) {
@@ -44,9 +38,7 @@ const observer: Scheduler = {
   },
 
   wake(wait) {
-    if (wait.scheduler && wait.scheduler !== observer) return wait.scheduler.wake(wait);
     watchOf.get(wait)?.recorder.wake(wait);
-    resumeFairly(wait);
   },
 
   record(action, subject, value, by) {
@@ -55,17 +47,17 @@ const observer: Scheduler = {
   },
 };
 
-function launch(watch: Watch, goroutine: Goroutine, fn: () => unknown): void {
-  void ready()
-    .then(() => running.run({ watch, goroutine }, fn))
-    .then(
-      () => watch.recorder.end(goroutine, undefined),
-      (error: unknown) => {
-        if (!watches.has(watch)) throw error; // no report is left to carry it
-        watch.recorder.end(goroutine, { cause: error });
-        watch.fail(thrownBy(goroutine, error));
-      },
-    );
+function follow(watch: Watch, goroutine: Goroutine, fn: () => unknown): () => Promise<void> {
+  return async () => {
+    try {
+      await running.run({ watch, goroutine }, fn);
+      watch.recorder.end(goroutine, undefined);
+    } catch (error) {
+      if (!watches.has(watch)) throw error; // no report is left to carry it
+      watch.recorder.end(goroutine, { cause: error });
+      watch.fail(thrownBy(goroutine, error));
+    }
+  };
 }
 
 /** Node is about to exit, so nothing can ever wake these programs. */
@@ -107,15 +99,16 @@ export function watch<T>(program: () => Promise<T>): Promise<T> {
       if (!watches.delete(watch) || watches.size > 0) return;
       host.off("beforeExit", outOfWork);
       running.disable();
-      if (scheduler === observer) install(undefined);
+      dismiss(witness);
     }
 
     if (watches.size === 0) host.on("beforeExit", outOfWork);
     watches.add(watch);
-    install(observer);
-    launch(watch, recorder.spawn(undefined, "main"), async () => {
+    summon(witness);
+    const main = follow(watch, recorder.spawn(undefined, "main"), async () => {
       resolve(await program());
       finish();
     });
+    startOnEventLoop(main);
   });
 }

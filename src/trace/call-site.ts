@@ -51,31 +51,66 @@ export function placeOfError(error: unknown): string | undefined {
     : undefined;
 }
 
+/** The places of each stack that has been read, by its positions in the running code. */
+const known = new Map<string, string[]>();
+const MOST_KNOWN = 10_000;
+
+/**
+ * `usersPlaces`, for an error that is not needed afterwards. Writing a stack out through source
+ * maps is the slow part, and a program has few different stacks, so V8 is asked for the bare frames.
+ */
+function recallPlaces(error: Error): string[] {
+  const { prepareStackTrace: write } = Error;
+  if (typeof write !== "function") return usersPlaces(error);
+  let key: string | undefined;
+  Error.prepareStackTrace = (error, frames): unknown => {
+    key = frames
+      .map((frame) => `${frame.getFileName()}:${frame.getLineNumber()}:${frame.getColumnNumber()}`)
+      .join();
+    return known.has(key) ? "" : write(error, frames);
+  };
+  try {
+    void error.stack;
+  } finally {
+    Error.prepareStackTrace = write;
+  }
+  if (key === undefined) return usersPlaces(error);
+  if (known.size >= MOST_KNOWN && !known.has(key)) known.clear();
+  if (!known.has(key)) known.set(key, usersPlaces(error));
+  return known.get(key)!;
+}
+
 /** Where the user's code called the library. Reading a stack is slow, so that waits until asked. */
 export class CallSite {
-  private readonly error: Error;
+  private stack: Error | string[];
 
   /** @param fallback Used if no frame is the user's, as in a goroutine that a pattern started. */
   constructor(private readonly fallback: CallSite | undefined) {
     const limit = Error.stackTraceLimit;
     Error.stackTraceLimit = FRAMES_KEPT;
-    this.error = new Error();
+    this.stack = new Error();
     Error.stackTraceLimit = limit;
   }
 
   /** As `file:line`. */
   get place(): string | undefined {
-    return usersPlaces(this.error)[0] ?? this.fallback?.place;
+    return this.read()[0] ?? this.fallback?.place;
   }
 
   /** Where the function at `place` was called from. */
   get caller(): string | undefined {
-    const [place, ...outer] = usersPlaces(this.error);
+    const [place, ...outer] = this.read();
     return outer.find((other) => other !== place && !/[\\/]node_modules[\\/]/.test(other));
   }
 
   /** Whether the user's code is on the stack at all. */
   get isUsers(): boolean {
-    return usersPlaces(this.error).length > 0;
+    return this.read().length > 0;
+  }
+
+  /** Until this is called, the stack keeps alive each frame's function and `this`: a channel, say. */
+  read(): string[] {
+    if (!Array.isArray(this.stack)) this.stack = recallPlaces(this.stack);
+    return this.stack;
   }
 }

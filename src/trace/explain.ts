@@ -61,7 +61,7 @@ export function writerAhead(
   );
 }
 
-function explainHolds(subject: SubjectState): string[] {
+export function explainHolds(subject: SubjectState): string[] {
   const { label, holds, count } = subject;
   const lines = count > 0 ? [`the counter of ${label} is ${count}`] : [];
   for (const hold of [...holds].slice(0, MOST_HOLDS)) lines.push(explainHold(label, hold));
@@ -78,7 +78,9 @@ export function explainHold(label: string, hold: Hold): string {
     begin: "is being run",
     add: "was counted up",
   };
-  const taken = `${label} ${verbs[event.action]} by ${whoAndWhere(event)}`;
+  const started = sites.has(event) ? undefined : hold.goroutine.site?.place;
+  const who = whoAndWhere(event) + (started ? `, started at ${started}` : "");
+  const taken = `${label} ${verbs[event.action]} by ${who}`;
   const { ended } = holderOf(hold);
   if (!heir) return ended ? `${taken}, which has ended` : taken;
   return `${taken} for ${title(heir.id, heir.name)}, which ${ended ? "ended without done()" : "has not finished"}`;

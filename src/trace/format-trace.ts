@@ -11,7 +11,7 @@ export function describeWait({ operation, targets = [], value }: TraceEvent): st
   const subject = targets[0]?.subject;
   switch (operation) {
     case "send":
-      return `send ${value} on ${subject}`;
+      return value === undefined ? `send on ${subject}` : `send ${value} on ${subject}`;
     case "recv":
     case "recvMany":
     case "range":

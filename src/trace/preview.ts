@@ -15,6 +15,11 @@ export function oneLine(text: string): string {
   );
 }
 
+/** The name that a user gave a goroutine, channel or lock, fit for a line of a report. */
+export function plainName(name: string): string {
+  return shorten(oneLine(String(name)));
+}
+
 /** A value as one short line. It calls no getter, and the depth limit also ends any cycle. */
 export function preview(value: unknown): string {
   if (typeof value === "number" || value === undefined) return String(value);
@@ -54,4 +59,8 @@ function show(value: unknown, depth: number): string {
   });
   if (keys.length > MOST_ITEMS) items.push("…");
   return isArray ? `[${items.join(", ")}]` : `{${items.join(", ")}}`;
+}
+
+export function counted(count: number, noun: string): string {
+  return `${count} ${noun}${count === 1 ? "" : "s"}`;
 }

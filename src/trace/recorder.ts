@@ -2,8 +2,10 @@ import { Chan } from "../chan/chan.js";
 import type { Subject } from "../runtime/scheduler.js";
 import type { Wait } from "../runtime/wait.js";
 import { CallSite } from "./call-site.js";
-import { oneLine, preview, shorten } from "./preview.js";
+import { bequeathHolds, noteHold } from "./holds.js";
+import { plainName, preview } from "./preview.js";
 import { type Deed, type Hold, SubjectState } from "./subject-state.js";
+import { baseLabel, awaitedBy } from "./targets.js";
 import { sites, type Target, type TraceEvent } from "./trace.js";
 
 export interface Goroutine {
@@ -78,16 +80,13 @@ export class Recorder {
 
   spawn(parent: Goroutine | undefined, name: string): Goroutine {
     const id = ++this.goroutines;
-    name &&= shorten(oneLine(String(name)));
+    name &&= plainName(name);
     if (!parent) return { id, name, site: undefined };
     const event = this.addHere(parent, "go");
     event.child = id;
     event.value = name;
     const child = { id, name, site: sites.get(event), at: sites.get(event) };
-    for (const [state, hold] of parent.promised ?? []) {
-      state.bequeath(hold, child);
-      if (hold.count <= 0) parent.promised!.delete(state);
-    }
+    bequeathHolds(parent, child);
     return child;
   }
 
@@ -124,22 +123,18 @@ export class Recorder {
     const event = this.addHere(goroutine, "block");
     const subjects: SubjectState[] = [];
     const targets: Target[] = [];
-    for (let waiter = wait.waiters; waiter; waiter = waiter.sibling) {
-      const { subject } = waiter.queue;
-      if (!subject) continue;
+    for (const { subject, direction } of awaitedBy(wait)) {
       const state = this.stateOf(subject, "block");
-      const direction =
-        subject instanceof Chan ? (waiter.queue === subject.sendq ? "send" : "recv") : "";
       if (direction) state.partners[direction] = { goroutine, event };
       subjects.push(state);
       targets.push({ subject: state.label, direction });
     }
     event.operation = wait.operation;
-    event.targets = targets.reverse();
+    event.targets = targets;
     if (wait.operation === "send" || wait.operation === "sleep") {
       event.value = preview(wait.waiters?.value);
     }
-    this.blocked.set(wait, { goroutine, event, subjects: subjects.reverse() });
+    this.blocked.set(wait, { goroutine, event, subjects });
   }
 
   /** Notes the end of a wait, unless an event on its behalf already has. */
@@ -154,10 +149,7 @@ export class Recorder {
   }
 
   private update(state: SubjectState, deed: Deed, subject: Subject, value: unknown): void {
-    const { goroutine, event } = deed;
-    const promise = (count: number) =>
-      (goroutine.promised ??= new Map()).set(state, state.take({ ...deed, count }));
-
+    const { event } = deed;
     switch (event.action) {
       case "send":
         state.sends.push(event.step);
@@ -179,30 +171,8 @@ export class Recorder {
       case "report":
         this.heldErrors.delete(state);
         break;
-      case "add":
-      case "done": {
-        const change = (value as number) - state.count;
-        state.count = value as number;
-        if (change > 0) promise(change);
-        else state.give(goroutine, -change);
-        break;
-      }
-      case "acquire":
-        if (subject.kind === "ErrGroup limit") promise(1);
-        else if (subject.permits && value) state.take({ ...deed, count: value as number });
-        break;
-      case "release":
-        state.give(goroutine, value as number);
-        break;
-      case "lock":
-      case "rLock":
-      case "begin":
-        state.take({ ...deed, count: 1 });
-        break;
-      case "unlock":
-      case "rUnlock":
-      case "finish":
-        state.give(goroutine, 1);
+      default:
+        noteHold(state, deed, subject, value);
     }
   }
 
@@ -236,7 +206,7 @@ export class Recorder {
     let state = this.subjects.get(subject);
     if (state) return state;
 
-    const base = subject.name ? shorten(oneLine(subject.name)) : subject.kind;
+    const base = baseLabel(subject);
     const count = (this.labelCounts.get(base) ?? 0) + 1;
     this.labelCounts.set(base, count);
     const label = subject.name && count === 1 ? base : `${base}#${count}`;

@@ -96,6 +96,7 @@ test("the entries export just the public API", () => {
   expect(list("gochan/fast-check")).toBe("checkStage schedules");
   expect(list("gochan/threads")).toBe("ThreadPool transfer");
   expect(list("gochan/bullmq")).toBe("QueuePool serve");
+  expect(list("gochan/debug")).toBe("monitor");
 });
 
 test("Chan and select bundle to at most 4.5 kB", () => {

@@ -15,8 +15,13 @@ export class CanceledError extends Error {
 export class DeadlineExceededError extends Error {
   override readonly name = "DeadlineExceededError";
 
-  constructor() {
+  /** How many ms the context had, from when it was made. */
+  declare readonly timeout: number | undefined;
+
+  constructor(timeout?: number) {
     super("context deadline exceeded");
+    // Not enumerable, like `message`: any two of these are deeply equal, as Go's are one value.
+    Object.defineProperty(this, "timeout", { value: timeout });
   }
 }
 
@@ -70,11 +75,17 @@ export class Cancellation {
     return this.controller.signal;
   }
 
-  /** Does nothing the second time. */
-  cancel(Kind: typeof CanceledError | typeof DeadlineExceededError, cause?: unknown): void {
+  /**
+   * Does nothing the second time.
+   * @param timeout The ms that have run out, if that is why.
+   */
+  cancel(cause?: unknown, timeout?: number): void {
     if (this.err()) return;
     scheduler?.touch(this.parent!, "open"); // the first of the two to end decides the cause
-    const error = new Kind(cause == null ? undefined : { cause });
+    const error =
+      timeout === undefined
+        ? new CanceledError(cause == null ? undefined : { cause })
+        : new DeadlineExceededError(timeout);
     atomically(() => {
       if (this.error) return;
       this.parent?.children?.delete(this);

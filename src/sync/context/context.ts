@@ -11,7 +11,7 @@ import { currentClock, now } from "../../runtime/clock.js";
 import type { RecvChan } from "../../chan/directions.js";
 import { goLater } from "../../runtime/go.js";
 import { PanicError } from "../../runtime/panic.js";
-import { CanceledError, Cancellation, DeadlineExceededError } from "./cancellation.js";
+import { type CanceledError, Cancellation, type DeadlineExceededError } from "./cancellation.js";
 
 declare const contextBrand: unique symbol;
 
@@ -109,7 +109,7 @@ export function background(): Context {
 
 function derive(parent: Ctx, deadline = parent.deadline): [Ctx, DisposableCancel] {
   const cancellation = new Cancellation(parent.cancellation);
-  const cancel = ((cause) => cancellation.cancel(CanceledError, cause)) as DisposableCancel;
+  const cancel = ((cause) => cancellation.cancel(cause)) as DisposableCancel;
   // Where the host lacks the symbol, compilers of `using` fall back on this one.
   cancel[(Symbol.dispose ?? Symbol.for("Symbol.dispose")) as typeof Symbol.dispose] = cancel;
   return [new Ctx(cancellation, deadline, parent.bindings), cancel];
@@ -150,7 +150,7 @@ function expiring(
   checkOption("options", options, "object");
   const cause = options?.cause;
   const [ctx, cancel] = derive(parent, Math.min(deadline, parent.deadline ?? Infinity));
-  const expire = () => ctx.cancellation.cancel(DeadlineExceededError, cause);
+  const expire = () => ctx.cancellation.cancel(cause, Math.max(ms, 0));
   if (ms <= 0) expire();
   else if (!ctx.err()) ctx.cancellation.release = currentClock().alarm(ms, expire);
   return [ctx, cancel];
@@ -186,7 +186,7 @@ export function afterCancel(ctx: Context, fn: () => unknown): () => boolean {
   return () => {
     if (child.err()) return false;
     child.release = undefined;
-    child.cancel(CanceledError);
+    child.cancel();
     return true;
   };
 }
