@@ -2,7 +2,7 @@
 // the waits. This keeps no history, and:
 //
 // 1. Past the turn of the event loop in which it came, nothing here leads to a wait, a channel or a
-//    value. An unread call site does, so each is read when its owner leaves the nursery.
+//    value. An unread call site does, so each is read before it is kept.
 // 2. A wait is reached only from the queues that it stands in, and from its signal. So if the
 //    collector frees one that is still blocked, nothing could ever have woken it.
 
@@ -15,11 +15,12 @@ import { bequeathHolds, noteHold } from "../trace/holds.js";
 import type { Witness } from "../trace/observer.js";
 import { plainName } from "../trace/preview.js";
 import type { BlockedWait, Goroutine } from "../trace/recorder.js";
-import { type Hold, SubjectState } from "../trace/subject-state.js";
+import { SubjectState } from "../trace/subject-state.js";
 import { awaitedBy, baseLabel } from "../trace/targets.js";
 import { sites, type TraceEvent } from "../trace/trace.js";
 import { Nursery } from "./nursery.js";
 import { followGoroutines } from "./running.js";
+import { StartSites } from "./start-sites.js";
 
 export interface Entry extends BlockedWait {
   /** The collector has freed the wait (2). */
@@ -29,7 +30,7 @@ export interface Entry extends BlockedWait {
 /** A goroutine that a monitor saw start. */
 export interface Started extends Goroutine {
   readonly step: number;
-  since: number;
+  readonly since: number;
 }
 
 /** What one monitor sees. */
@@ -53,6 +54,7 @@ export class Ledger implements Witness {
   withSites = false;
 
   private readonly running = followGoroutines();
+  private readonly startSites = new StartSites();
   /** Stands for all the code that runs in no goroutine that is known. */
   private readonly main: Goroutine = { id: 1, name: "main", site: undefined };
   private lastId = 1;
@@ -73,20 +75,6 @@ export class Ledger implements Witness {
     ({ wait }) => wait.waiters === undefined,
     (young, since) => this.enter(young, since),
   );
-  private readonly youngGoroutines = new Nursery<Started>(
-    ({ ended }) => ended === true,
-    (goroutine, since) => {
-      goroutine.since = since;
-      goroutine.site!.read();
-      this.alive.add(goroutine);
-    },
-  );
-  private readonly youngHolds = new Nursery<Hold>(
-    ({ count }) => count <= 0,
-    ({ goroutine, heir, event }) => {
-      for (const site of [goroutine.site, heir?.site, sites.get(event)]) site?.read();
-    },
-  );
   /** A count that no goroutine has been started for within its turn is not kept for a later one. */
   private readonly promisers = new Nursery<Goroutine>(
     ({ promised }) => !promised,
@@ -95,17 +83,19 @@ export class Ledger implements Witness {
 
   constructor(private readonly onLost: (entry: Entry, ledger: Ledger) => void) {}
 
-  adopt(fn: () => unknown, name: string): () => unknown {
+  adopt(fn: () => unknown, name: string, given: () => unknown): () => unknown {
+    const since = real.now();
     const goroutine: Started = {
       id: ++this.lastId,
       name: name && plainName(name),
-      site: new CallSite(undefined),
+      site: this.startSites.of(given, since, this.withSites),
       step: ++this.steps,
-      since: 0,
+      since,
       ended: false,
+      promised: undefined,
     };
-    this.youngGoroutines.add(goroutine);
-    for (const hold of bequeathHolds(this.current(), goroutine)) this.youngHolds.add(hold);
+    this.alive.add(goroutine);
+    bequeathHolds(this.current(), goroutine);
     return () => this.follow(goroutine, fn);
   }
 
@@ -137,14 +127,13 @@ export class Ledger implements Witness {
 
     const site = by ? claim?.site : this.here(goroutine);
     if (site) sites.set(event, site);
-    this.youngHolds.add(hold);
+    site?.read();
     if (goroutine.promised && !hadPromised) this.promisers.add(goroutine);
   }
 
   /** What has started or blocked since `step`, oldest first. */
   snapshot(step: number): Snapshot {
     this.youngWaits.empty();
-    this.youngGoroutines.empty();
     const waits = [...this.entries].filter(({ event }) => event.step > step);
     waits.sort((a, b) => a.event.step - b.event.step);
     const idle = new Set(waits.map(({ goroutine }) => goroutine)).add(this.current());
@@ -202,7 +191,6 @@ export class Ledger implements Witness {
     if (wait.operation === "sleep") event.value = String(wait.waiters!.value);
     if (site) sites.set(event, site);
     site?.read();
-    goroutine.site?.read();
 
     const first = awaited[0]?.subject;
     const subjects = first && !(first instanceof Chan) ? [this.stateOf(first)] : [];

@@ -23,7 +23,7 @@ export interface Monitor extends Disposable {
   dump(): string;
   /** Gives things half a second to end, then rejects with the dump if a wait or a goroutine is left. */
   verifyNone(): Promise<void>;
-  /** From then on it sees nothing. With the last monitor stopped, operations cost what they did before. */
+  /** From then on it sees nothing. A second call does nothing. */
   stop(): void;
 }
 

@@ -21,10 +21,7 @@ export class Nursery<T> {
   ) {}
 
   add(item: T): void {
-    if (this.young.length >= this.weedAt) {
-      this.young = this.young.filter((other) => !this.isOver(other));
-      this.weedAt = 2 * this.young.length + FEW;
-    }
+    if (this.young.length >= this.weedAt) this.weed();
     this.young.push(item);
     if (this.since !== undefined) return;
     this.since = real.now();
@@ -38,5 +35,11 @@ export class Nursery<T> {
     this.weedAt = FEW;
     this.since = undefined;
     for (const item of young) if (!this.isOver(item)) this.mature(item, since!);
+  }
+
+  /** A turn can be long, so what is over does not stay until its end. */
+  private weed(): void {
+    this.young = this.young.filter((item) => !this.isOver(item));
+    this.weedAt = 2 * this.young.length + FEW;
   }
 }

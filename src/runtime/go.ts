@@ -15,7 +15,7 @@ export function go(fn: () => unknown): void {
 
 /** Starts `run`, which wraps the user's `fn`. A trace calls the goroutine by `fn`'s name. */
 export function spawn(run: () => unknown, fn: () => unknown): void {
-  if (scheduler) scheduler.start(run, fn.name);
+  if (scheduler) scheduler.start(run, fn.name, fn);
   else startOnEventLoop(run);
 }
 

@@ -27,8 +27,8 @@ export interface Scheduler {
   /** It only takes notes, and leaves every decision to the event loop. So the fast paths stay open. */
   readonly isPassive?: boolean;
   readonly clock: Clock;
-  /** Runs `fn` as a new goroutine, later. */
-  start(fn: () => unknown, name: string): void;
+  /** Runs `fn` as a new goroutine, later. `given` is the user's function, which `fn` is or wraps. */
+  start(fn: () => unknown, name: string, given: () => unknown): void;
   /** An operation could not finish, and now stands in its queues. */
   block(wait: Wait): void;
   /** An operation has its outcome. Its own `wait.scheduler` calls `wait.resume()` when it sees fit. */

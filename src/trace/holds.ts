@@ -39,15 +39,12 @@ export function noteHold(
   }
 }
 
-/** Gives a new goroutine one of each count that its parent has promised. Returns those holds. */
-export function bequeathHolds({ promised }: Goroutine, heir: Goroutine): Hold[] {
-  const inherited: Hold[] = [];
-  promised?.forEach((hold, state) => {
-    const share = state.bequeath(hold, heir);
-    if (share) inherited.push(share);
-    if (hold.count <= 0) promised.delete(state);
-  });
-  return inherited;
+/** Gives a new goroutine one of each count that its parent has promised. */
+export function bequeathHolds({ promised }: Goroutine, heir: Goroutine): void {
+  for (const [state, hold] of promised ?? []) {
+    state.bequeath(hold, heir);
+    if (hold.count <= 0) promised!.delete(state);
+  }
 }
 
 function take(state: SubjectState, { goroutine, event }: Deed, count: number): Hold {

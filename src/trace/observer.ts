@@ -10,7 +10,7 @@ import { resumeFairly } from "../runtime/time-slice.js";
 /** Hears what the seam hears, and resumes nobody. */
 export interface Witness extends Pick<Scheduler, "block" | "wake" | "record"> {
   /** A goroutine is being started. Returns what to run in place of `fn`. */
-  adopt(fn: () => unknown, name: string): () => unknown;
+  adopt(fn: () => unknown, name: string, given: () => unknown): () => unknown;
 }
 
 let witnesses: readonly Witness[] = [];
@@ -22,8 +22,8 @@ const observer: Scheduler = {
   touch() {},
   claim() {},
 
-  start(fn, name) {
-    for (const witness of witnesses) fn = witness.adopt(fn, name);
+  start(fn, name, given) {
+    for (const witness of witnesses) fn = witness.adopt(fn, name, given);
     startOnEventLoop(fn);
   },
 

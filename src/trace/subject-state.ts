@@ -56,10 +56,10 @@ export class SubjectState {
   }
 
   /** Passes one of `hold` on to a new goroutine. */
-  bequeath(hold: Hold, heir: Goroutine): Hold | undefined {
-    if (!this.holds.has(hold)) return undefined;
+  bequeath(hold: Hold, heir: Goroutine): void {
+    if (!this.holds.has(hold)) return;
     this.reduce(hold, 1);
-    return this.take({ goroutine: hold.goroutine, event: hold.event, count: 1, heir });
+    this.take({ goroutine: hold.goroutine, event: hold.event, count: 1, heir });
   }
 
   private reduce(hold: Hold, count: number): void {

@@ -1,0 +1,35 @@
+import { CallSite } from "../trace/call-site.js";
+
+/** A stack trace costs several times what a goroutine does. This many take about 1% of the time. */
+const TRACES_A_SECOND = 1000;
+const MOST_FUNCTIONS = 10_000;
+
+/**
+ * Where goroutines are started. Each start is traced, until they come faster than that is worth.
+ * Then a function whose traced starts have all been at one place is taken to start there again.
+ */
+export class StartSites {
+  /** By a function's source, which all its closures share. Null if it has been started at two places. */
+  private readonly usual = new Map<string, CallSite | null>();
+  private secondEnds = 0;
+  private tracesLeft = 0;
+
+  /** The site has been read, and so keeps nothing alive. */
+  of(fn: () => unknown, now: number, isExact: boolean): CallSite {
+    if (now >= this.secondEnds) [this.secondEnds, this.tracesLeft] = [now + 1000, TRACES_A_SECOND];
+    const source = Function.prototype.toString.call(fn);
+    const usual = this.usual.get(source);
+    if (this.tracesLeft-- <= 0 && usual && !isExact) return usual;
+
+    const site = new CallSite(undefined);
+    const { place } = site;
+    if (usual === undefined) {
+      if (this.usual.size >= MOST_FUNCTIONS) this.usual.clear();
+      // Bound functions have no source to tell them apart.
+      this.usual.set(source, source.includes("[native code]") ? null : site);
+    } else if (usual && usual.place !== place) {
+      this.usual.set(source, null);
+    }
+    return site;
+  }
+}
