@@ -37,7 +37,7 @@ export function dump({ waits, busy, now }: Snapshot): string {
 
   const lines = [
     headline(waits.length, busy.length),
-    cycle && `  a cycle: ${cycle}`,
+    cycle && `  perhaps a deadlock: ${cycle}`,
     ...groups.slice(0, MOST_GROUPS).map((group) => describeGroup(group, waits, now)),
     rest.length > 0 && `  and ${rest.flat().length} more, in ${counted(rest.length, "group")}`,
   ];

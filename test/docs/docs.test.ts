@@ -80,10 +80,11 @@ describe.concurrent("the TypeScript snippets", () => {
   });
 
   test("that are vitest tests pass", async () => {
-    const config = { resolve: { alias: { gochan: resolve("src/index.ts") } }, test: { dir } };
+    const alias = { "gochan/debug": resolve("src/debug/index.ts"), gochan: resolve("src/node.ts") };
+    const config = { resolve: { alias }, test: { dir } };
     const path = write("vitest.config.js", `export default ${JSON.stringify(config)}`);
     expect((await node("node_modules/vitest/vitest.mjs", "run", "--config", path)).stdout).toMatch(
-      /1 passed/,
+      /Test Files +2 passed/,
     );
   });
 });
