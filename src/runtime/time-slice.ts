@@ -28,12 +28,26 @@ let crowd = 0;
 /** Resumptions granted in this slice. Zero when no slice is open. */
 let granted = 0;
 let sliceStart = 0;
+/** Whether the microtask queue has come round since `renew` last gave credit. */
+let cameRound = true;
 
 /** Whether the running goroutine may go on in this turn of the event loop. */
 export function mayResume(): boolean {
-  if (credit === 0) return false;
+  if (credit === 0 && !renew()) return false;
   credit--;
   crowd = 0;
+  return true;
+}
+
+/**
+ * A fast path: a loop of quick operations gets more credit without joining an empty backlog. It gets
+ * it once a round, or one synchronous stretch could let any number go before one of them had run.
+ */
+function renew(): boolean {
+  if (!cameRound || backlog.size > 0 || granted < MOST_CREDIT || isSpent()) return false;
+  cameRound = false;
+  void Promise.resolve().then(() => (cameRound = true));
+  granted += credit = MOST_CREDIT;
   return true;
 }
 
