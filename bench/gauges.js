@@ -1,5 +1,6 @@
 // Figures that have no peer. Each runs in a process of its own and returns one number.
 import { gzipSync } from "node:zlib";
+import { simulatorGauges } from "./simulator-gauges.js";
 
 const gochan = () => import("../dist/index.js");
 
@@ -40,6 +41,20 @@ async function timerLateness(goroutines) {
 export const gauges = {
   "a 1 ms timer beside 2 busy goroutines: ms late, 99th percentile": () => timerLateness(2),
   "a 1 ms timer beside 1,000 busy goroutines: ms late, 99th percentile": () => timerLateness(1000),
+
+  async "sleep(5) while a close wakes 500 goroutines that each work for 1 ms: ms"() {
+    const { Chan, go, sleep } = await gochan();
+    const gate = new Chan();
+    const work = (until) => {
+      while (performance.now() < until);
+    };
+    for (let i = 0; i < 500; i++) go(() => gate.recv().then(() => work(performance.now() + 1)));
+    await sleep(50);
+    const start = performance.now();
+    gate.close();
+    await sleep(5);
+    return performance.now() - start;
+  },
 
   async "an idle channel: bytes"() {
     const { Chan } = await gochan();
@@ -85,17 +100,5 @@ export const gauges = {
     return gzipSync(outputFiles[0].contents).length;
   },
 
-  async "explore on three goroutines and six messages: schedules a second"() {
-    const { Chan, go } = await gochan();
-    const { explore } = await import("../dist/testing.js");
-    async function program() {
-      const ch = new Chan();
-      go(() => ch.sendAll([1, 2, 3]));
-      go(() => ch.sendAll([4, 5, 6]));
-      for (let i = 0; i < 6; i++) await ch.recv();
-    }
-    const start = performance.now();
-    const { runs } = await explore(program, { runs: 10_000 });
-    return (runs * 1000) / (performance.now() - start);
-  },
+  ...simulatorGauges,
 };

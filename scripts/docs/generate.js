@@ -15,26 +15,22 @@ const kinds = {
   ...lessonKinds,
 
   async gallery() {
-    const rows = [["bug", "what goes wrong", "reported as", "random", "pct", "exhaustive"]];
+    const rows = [["bug", "what goes wrong", "reported as", "mixed", "exhaustive"]];
     for (const file of readdirSync("examples/gallery").sort()) {
       const name = file.replace(".ts", "");
-      const { buggy } = await example(`gallery/${name}`);
-      const find = (strategy, seed) => explore(buggy, { strategy, seed }).catch((error) => error);
+      const { buggy, options } = await example(`gallery/${name}`);
+      const find = (strategy, seed) =>
+        explore(buggy, { ...options, strategy, seed }).catch((error) => error);
       const runsOf = ({ message }) => Number(/Found on run (\d+)/.exec(message)[1]);
-      const cells = [];
-      for (const strategy of ["random", "pct"]) {
-        const runs = (
-          await Promise.all(Array.from({ length: 20 }, (_, seed) => find(strategy, seed)))
-        ).map(runsOf);
-        cells.push(`${median(runs)} (${Math.max(...runs)})`);
-      }
+      const found = await Promise.all(Array.from({ length: 10 }, (_, seed) => find("mixed", seed)));
+      const runs = found.map(runsOf);
       const summary = /^\/\/ (.*)/.exec(readFileSync(`examples/gallery/${file}`, "utf8"))[1];
       const error = await find("exhaustive");
       rows.push([
         `[${name}](../examples/gallery/${file})`,
         summary,
         error.kind,
-        ...cells,
+        `${median(runs)} (${Math.max(...runs)})`,
         runsOf(error),
       ]);
     }

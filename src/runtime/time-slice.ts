@@ -53,7 +53,7 @@ function renew(): boolean {
 
 /** Whether one more goroutine may be woken or started at once. */
 export function mayWake(): boolean {
-  if (credit === 0 || crowd === FEW) return false;
+  if (crowd === FEW || (credit === 0 && !renew())) return false;
   credit--;
   crowd++;
   return true;
