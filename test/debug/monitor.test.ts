@@ -68,7 +68,7 @@ describe("blocked", () => {
     const worker = () => ch.recv();
     const first = () => go(worker);
     const second = () => go(worker);
-    for (let i = 0; i < 1500; i++) (first(), second());
+    for (let i = 0; i < 3000; i++) (i % 2 ? first : second)();
     await idle();
     expect(live.dump().match(/^ {2}1500 × /gm)).toHaveLength(2);
   });
