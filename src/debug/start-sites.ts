@@ -1,7 +1,8 @@
 import { CallSite } from "../trace/call-site.js";
 
-/** A stack trace costs several times what a goroutine does. This many take about 1% of the time. */
+/** A stack trace costs several times what a goroutine does. */
 const TRACES_A_SECOND = 1000;
+const MOST_FRAMES = 200;
 const MOST_FUNCTIONS = 10_000;
 
 /**
@@ -21,7 +22,9 @@ export class StartSites {
     const usual = this.usual.get(source);
     if (this.tracesLeft-- <= 0 && usual && !isExact) return usual;
 
-    const site = new CallSite(undefined);
+    let site = new CallSite(undefined);
+    // Each stage of a pipe starts the one before it, so the user's frame can be far down.
+    if (!site.isUsers) site = new CallSite(undefined, MOST_FRAMES);
     const { place } = site;
     if (usual === undefined) {
       if (this.usual.size >= MOST_FUNCTIONS) this.usual.clear();

@@ -1,15 +1,12 @@
 // Go's goleak: gives what is ending the time to end, and fails if anything is left.
 
-import { nextTurn } from "../runtime/event-loop.js";
 import { readyLater } from "../runtime/wait.js";
-import { real } from "../testing/simulator/host.js";
 import { dump } from "./dump.js";
 import type { Snapshot } from "./ledger.js";
+import { pause, turn } from "./real-time.js";
 
 /** Half a second in all. They are counted, and no clock is, so a stall does not use them up. */
 const PAUSES_MS = [0, 0, 1, 2, 4, 8, 16, 32, 64, 75, 100, 100, 100];
-
-const turn = () => new Promise<void>((resolve) => nextTurn(resolve));
 
 /** @param steps A number that changes whenever anything starts, blocks or is woken. */
 export async function verifyNone(look: () => Snapshot, steps: () => number): Promise<void> {
@@ -31,11 +28,4 @@ export async function verifyNone(look: () => Snapshot, steps: () => number): Pro
     }
     if (ms > 0) await pause(ms);
   }
-}
-
-/** In real time, whatever a test has faked. */
-async function pause(ms: number): Promise<void> {
-  const { setTimeout } = real;
-  if (setTimeout) return new Promise((resolve) => setTimeout(resolve, ms));
-  for (const end = real.now() + ms; real.now() < end;) await turn();
 }

@@ -85,9 +85,12 @@ export class CallSite {
   private stack: Error | string[];
 
   /** @param fallback Used if no frame is the user's, as in a goroutine that a pattern started. */
-  constructor(private readonly fallback: CallSite | undefined) {
+  constructor(
+    private readonly fallback: CallSite | undefined,
+    frames = FRAMES_KEPT,
+  ) {
     const limit = Error.stackTraceLimit;
-    Error.stackTraceLimit = FRAMES_KEPT;
+    Error.stackTraceLimit = frames;
     this.stack = new Error();
     Error.stackTraceLimit = limit;
   }

@@ -1,9 +1,11 @@
 import {
+  background,
   Chan,
   ErrGroup,
   go,
   gosched,
   Mutex,
+  pipe,
   RWMutex,
   select,
   sendCase,
@@ -60,6 +62,16 @@ describe("blocked", () => {
     await sleep(5);
     expect(live.blocked().map((wait) => wait.at)).toEqual([undefined, at]);
     expect(live.blocked()[0].ms).toBeGreaterThanOrEqual(5);
+  });
+
+  test("traces every stage of a long pipe to the user's line", async () => {
+    const live = monitored();
+    let stages = pipe(background(), new Chan());
+    for (let i = 0; i < 8; i++) stages = stages.map(String);
+    const startedAt = (stages.toArray(), here());
+    await idle();
+    const workers = live.blocked().filter(({ goroutine }) => goroutine > 1);
+    expect(workers.map((wait) => wait.startedAt)).toEqual(Array(8).fill(startedAt));
   });
 
   test("tells two starts of one function apart, however fast they come", async () => {

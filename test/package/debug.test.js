@@ -84,6 +84,21 @@ test.each([
   expect(output(process.execPath, [...flags, file], file, code)).toBe('Chan "jobs" 0/10\n');
 });
 
+test.each([
+  ["bun", "run"],
+  ["deno", "run"],
+])("%s follows a goroutine across a plain await, on a clock that moves", (name, ...args) => {
+  const code = `${IMPORTS}
+    const [live, ch, pause] = [monitor(), new Chan(), () => new Promise((r) => setTimeout(r, 5))];
+    go(() => pause().then(() => ch.recv()));
+    while (!(live.blocked()[0]?.ms > 1)) await pause();
+    console.log(live.blocked()[0].startedAt.replace(/.*:/, ""), ch);`;
+  const command = here(`runtimes/node_modules/.bin/${name}`);
+  expect(output(command, [...args, "use.mjs"], "use.mjs", code)).toBe(
+    "3 Chan 0/0, 1 receiver waiting\n",
+  );
+});
+
 test("a bundle for Node keeps the line", () => {
   const code = bundle('import { Chan } from "gochan"; console.log(new Chan(1));', {
     platform: "node",
@@ -98,6 +113,6 @@ test("a bundle for a browser lists blocked waits with no process, and stringifie
     const [live, ch] = [monitor(), new Chan(0, { name: "jobs" })];
     ch.recv();
     export const seen = [live.blocked()[0].channels[0], JSON.parse(JSON.stringify(ch)).name].join();`;
-  const globals = { Event: globalThis.Event, performance, setTimeout };
+  const globals = { performance, setTimeout };
   expect(runInNewContext(`${bundle(code)}; bundle.seen`, globals)).toBe("jobs,jobs");
 });
