@@ -68,6 +68,7 @@ class TimerChan extends Chan<number> {
   }
 
   private deliver(): void {
+    scheduler?.touch(this, "write");
     const receiver = this.recvq.first!;
     const time = this.tick();
     scheduler?.record("tick", this, time, receiver.wait);

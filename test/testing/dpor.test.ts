@@ -1,5 +1,5 @@
 import fc from "fast-check";
-import { Chan, go, merge, Mutex, performTasks, WaitGroup } from "gochan";
+import { Chan, go, merge, Mutex, performTasks, sleep, Timer, WaitGroup } from "gochan";
 import { explore } from "gochan/testing";
 import { describe, expect, test } from "vitest";
 import { allValues } from "../support/search.js";
@@ -29,6 +29,16 @@ test.each(Object.keys(operations))(
     ),
   0,
 );
+
+test("it tries a stop on both sides of a tick that is due at the same time", async () => {
+  async function program() {
+    const timer = new Timer(1);
+    go(() => timer.c.recv());
+    await sleep(1);
+    return timer.stop();
+  }
+  expect(await allValues(program, { strategy: "dpor", leaks: "ignore" })).toEqual([false, true]);
+});
 
 describe("it finishes what exhaustive search cannot", () => {
   const tasks = (count) => range(count).map((n) => () => n);

@@ -5,18 +5,23 @@ import {
   afterCancel,
   afterFunc,
   background,
+  Broadcast,
   Chan,
   Cond,
   ErrGroup,
   go,
   gosched,
+  Limiter,
   Mutex,
+  now,
   Once,
   RWMutex,
   select,
   Semaphore,
   sendCase,
+  SingleFlight,
   sleep,
+  Ticker,
   Timer,
   WaitGroup,
   withCancel,
@@ -24,6 +29,11 @@ import {
   withTimeout,
 } from "gochan";
 import { choose, settle } from "gochan/testing";
+
+async function atMoment(ms, act) {
+  if (ms > 0) await sleep(ms);
+  return act();
+}
 
 function world(caps) {
   const [parent, cancelParent] = withCancel(background());
@@ -33,8 +43,15 @@ function world(caps) {
   const [group, groupCtx] = ErrGroup.withContext(parent);
   group.setLimit(1);
   wg.add(2);
+  const hub = new Broadcast();
   return {
-    ...{ mu, wg, controller, group, groupCtx },
+    ...{ mu, wg, controller, group, groupCtx, hub },
+    feeds: caps.map((capacity, i) =>
+      hub.subscribe(i ? parent : child, { capacity, whenFull: i ? "dropOldest" : "wait" }),
+    ),
+    flight: new SingleFlight(),
+    limiter: new Limiter(1000),
+    ticker: new Ticker(1),
     chans: caps.map((cap) => new Chan(cap)),
     contexts: [parent, child],
     cancels: [cancelParent, cancelChild],
@@ -160,6 +177,28 @@ export const operations = {
       return stop();
     },
     cancel: (w) => w.cancels[0](),
+  },
+  // Each of these acts at once, or else at the moment when the timers are due.
+  alarms: {
+    tick: (w, { i, o }) => [w.timer, w.ticker][i].c.recv(o).then(() => "tick"),
+    poll: (w, { i, j }) => atMoment(j, () => [w.timer, w.ticker][i].c.tryRecv()),
+    stop: (w, { i, j }) => atMoment(j, () => [w.timer, w.ticker][i].stop()),
+    reset: (w, { i, j }) => atMoment(j, () => [w.timer, w.ticker][i].reset(1)),
+    cancel: (w, { j }) => atMoment(j, w.cancels[0]),
+  },
+  rates: {
+    wait: (w, { o }) => w.limiter.wait(o).then(now),
+    allow: (w, { j }) => atMoment(j, () => w.limiter.allow()),
+    setLimit: (w, { i, j }) => atMoment(j, () => w.limiter.setLimit(500 * i)),
+    cancel: (w, { j }) => atMoment(j, w.cancels[0]),
+  },
+  hubs: {
+    publish: (w, { id, o }) => w.hub.send(id, o),
+    read: (w, { i }) => w.feeds[i].recv(),
+    close: (w) => w.hub.close(),
+    share: (w, { id, o }) => w.flight.do("key", () => id, o),
+    forget: (w) => w.flight.forget("key"),
+    cancel: (w, { i }) => w.cancels[1 - i](),
   },
   platform: {
     trySend: (w, { i, id }) => w.chans[i].trySend(id),
