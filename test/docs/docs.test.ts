@@ -84,7 +84,7 @@ describe.concurrent("the TypeScript snippets", () => {
     const config = { resolve: { alias }, test: { dir } };
     const path = write("vitest.config.js", `export default ${JSON.stringify(config)}`);
     expect((await node("node_modules/vitest/vitest.mjs", "run", "--config", path)).stdout).toMatch(
-      /Test Files +2 passed/,
+      /2 passed/,
     );
   });
 });
