@@ -1,5 +1,6 @@
 // Figures that have no peer. Each runs in a process of its own and returns one number.
 import { gzipSync } from "node:zlib";
+import { pipeGauges } from "./pipe-workloads.js";
 import { simulatorGauges } from "./simulator-gauges.js";
 
 const gochan = () => import("../dist/index.js");
@@ -100,5 +101,6 @@ export const gauges = {
     return gzipSync(outputFiles[0].contents).length;
   },
 
+  ...pipeGauges,
   ...simulatorGauges,
 };
