@@ -116,9 +116,8 @@ test("the current Node loads a TypeScript worker as it is", () => {
 });
 
 test.each([false, true])(
-  "the Jest recipe passes (timers faked before the import: %s)",
+  "it follows Jest's fake timers as an ES module (faked before the import: %s)",
   (enableGlobally) => {
-    write("recipe.test.js", codeBlocks("js").find(({ info }) => info === "runner=jest").code);
     copyFileSync(here("under-jest.js"), join(project, "more.test.js"));
     const config = JSON.stringify({
       rootDir: project,

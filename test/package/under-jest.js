@@ -1,7 +1,14 @@
 // Copied into the installed project, and run there by Jest.
 import { expect, jest, test } from "@jest/globals";
-import { Chan, go, gosched, select, sleep } from "gochan";
+import { after, Chan, go, gosched, select, sleep } from "gochan";
 import { simulate } from "gochan/testing";
+
+test("a timeout follows the fake clock", async () => {
+  jest.useFakeTimers();
+  const r = select({ timeout: after(60_000) });
+  await jest.advanceTimersByTimeAsync(60_000);
+  expect((await r).case).toBe("timeout");
+});
 
 test("busy goroutines do not hang on fake timers", async () => {
   jest.useFakeTimers();
