@@ -241,6 +241,18 @@ describe("running", () => {
     expect(await press(page, ".choice:has-text('main')")).toBe("You caused a bug: deadlock.");
     expect(await page.inputValue("#seed")).toBe("[1]");
   });
+
+  test("two branches that wait at one line are offered under different names", async () => {
+    const page = await open("");
+    const program = `const branch = async () => { await Promise.resolve(); };
+      export const main = () => Promise.all([branch(), branch()]);`;
+    await type(page, program);
+    await press(page, "#play");
+    expect(await page.locator(".choice").allTextContents()).toEqual([
+      "main, line 1 (1 of 2)",
+      "main, line 1 (2 of 2)",
+    ]);
+  });
 });
 
 describe("types", () => {

@@ -27,6 +27,15 @@ const QUESTIONS = {
 
 const paragraphs = (...texts: string[]) => texts.filter(Boolean).join("\n\n");
 
+/** The branches of a `Promise.all` are one goroutine, and can wait at one line. */
+function toldApart(labels: string[]): string[] {
+  return labels.map((label, i) => {
+    const count = (among: string[]) => among.filter((other) => other === label).length;
+    const all = count(labels);
+    return all > 1 ? `${label} (${count(labels.slice(0, i + 1))} of ${all})` : label;
+  });
+}
+
 export class Actions {
   constructor(
     private readonly programs: Map<string, Program>,
@@ -94,7 +103,7 @@ export class Actions {
       tone: "paused",
       status: `Choice ${schedule.length + 1}. ${QUESTIONS[pause.about]}`,
       output,
-      options: options.map(({ who, line }) => (line ? `${who}, line ${line}` : who)),
+      options: toldApart(options.map(({ who, line }) => (line ? `${who}, line ${line}` : who))),
       notes: options.flatMap(({ who, line }) => (line ? [{ line, text: who }] : [])),
       entries: this.entries,
       picture: drawPage(pause.trace, "The run so far"),
