@@ -4,7 +4,7 @@ import { node, root } from "../support/process.js";
 
 const start = (...args) => node(["examples/start.ts", ...args]);
 
-/** What each example prints, in any order. checksum, crawl and import have their own tests. */
+/** What each example prints, in any order. checksum, cluster, crawl and import have their own tests. */
 const printed = {
   tasks: ["a number: 2", "an error: this task went wrong", "a string: ready at last"],
   split: ["result: 12", "result: 7", "error: x is not a number"],
@@ -29,7 +29,7 @@ test.each(Object.entries(printed))("%s prints what it should", (name, lines) => 
 
 test("every example is tested", () => {
   const files = readdirSync(`${root}/examples`).filter((file) => file.endsWith(".ts"));
-  const known = [...Object.keys(printed), "checksum", "crawl", "import", "start"].map(
+  const known = [...Object.keys(printed), "checksum", "cluster", "crawl", "import", "start"].map(
     (name) => `${name}.ts`,
   );
   expect(files.sort()).toEqual(known.sort());
