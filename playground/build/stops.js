@@ -61,10 +61,11 @@ function exerciseStop(name, group) {
 function galleryStop(file) {
   const code = readFileSync(examples(`gallery/${file}`), "utf8");
   const id = file.replace(/\.ts$/, "");
-  const how = /\blag:/.test(code)
-    ? "Press **Find a bug**. The `lag` option lets a timer fire while other work is still under way."
-    : "Press **Be the scheduler** and try to make `buggy` fail, or let **Find a bug** search.";
-  const text = `${/^\/\/ (.*)/.exec(code)[1]}\n\n${how} Then choose the function \`fixed\`, and try again.`;
+  const text = [
+    /^\/\/ (.*)/.exec(code)[1],
+    /\blag:/.test(code) ? "The `lag` option lets time pass while other work is under way." : "",
+    "Press **Be the scheduler** and try to make `buggy` fail, or let **Find a bug** search. Then choose the function `fixed`, and try again.",
+  ].join("\n\n");
   return { id, kind: "gallery", group: "Gallery of bugs", title: id, html: render(text), code };
 }
 

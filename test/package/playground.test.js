@@ -163,6 +163,10 @@ describe("running", () => {
     await type(page, `${program}\nexport const options = { lag: 10 };`);
     expect(await press(page, "#find")).toMatch(/^Found a bug/);
     expect(await press(page, "#run")).toBe("Failed: error.");
+
+    await press(page, "#play");
+    await press(page, ".choice:has-text('time passes')");
+    expect(await press(page, ".choice:has-text('line 3')")).toBe("You caused a bug: error.");
   });
 
   test("a seed changes the run, and a wrong one is refused", async () => {

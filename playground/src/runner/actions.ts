@@ -16,7 +16,7 @@ import { pauseAfter } from "../../../src/testing/simulator/pause.js";
 import { laneName } from "../../../src/trace/format-trace.js";
 import { drawPage } from "../../../src/trace/viewer/page.js";
 import { formatOrder, type Order } from "../order.js";
-import { lineOf, refusal, type Response } from "./messages.js";
+import { lineOf, type Response } from "./messages.js";
 import { notesOfFailure } from "./notes.js";
 
 const QUESTIONS = {
@@ -80,13 +80,9 @@ export class Actions {
   }
 
   async pause({ schedule = [] }: Order): Promise<Response> {
-    // `pauseAfter` takes no options, and these two change what there is to choose from.
-    if (this.options.lag || this.options.switchAt === "operations") {
-      return refusal(
-        "Be the scheduler cannot follow the options lag and switchAt. Use Find a bug.",
-      );
-    }
-    const [pause, output] = await this.printer.during(() => pauseAfter(this.program, schedule));
+    const [pause, output] = await this.printer.during(() =>
+      pauseAfter(this.program, schedule, this.options),
+    );
     if (!pause) {
       const run = await this.show({ schedule });
       const status =

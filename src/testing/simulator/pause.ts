@@ -2,7 +2,7 @@
 
 import { seal, type Trace } from "../../trace/trace.js";
 import { nameOf } from "./departures.js";
-import { Runner } from "./runner.js";
+import { Runner, type RunOptions } from "./runner.js";
 import { type Chooser, type Schedule } from "./schedule.js";
 
 /** A choice that is waiting to be made. Option `i` is taken by adding `i` to the schedule. */
@@ -20,6 +20,7 @@ const MOST_OPTIONS = 100;
 export async function pauseAfter(
   program: () => Promise<unknown>,
   schedule: Schedule,
+  options: RunOptions,
 ): Promise<Pause | undefined> {
   let pause: Pause | undefined;
   const chooser: Chooser = {
@@ -43,7 +44,7 @@ export async function pauseAfter(
       return 0;
     },
   };
-  const runner = new Runner(program, {});
+  const runner = new Runner(program, options);
   await runner.session(() => runner.run(chooser, true));
   return pause;
 }
