@@ -4,7 +4,7 @@ import { node, root } from "../support/process.js";
 
 const start = (...args) => node(["examples/start.ts", ...args]);
 
-/** What each example prints, in any order. checksum, crawl, import and leaky-server have their own tests. */
+/** What each example prints, in any order. The others have their own tests. */
 const printed = {
   tasks: ["a number: 2", "an error: this task went wrong", "a string: ready at last"],
   split: ["result: 12", "result: 7", "error: x is not a number"],
@@ -32,6 +32,7 @@ test("every example is tested", () => {
   const known = [
     ...Object.keys(printed),
     "checksum",
+    "cluster",
     "crawl",
     "import",
     "leaky-server",

@@ -163,6 +163,10 @@ describe("running", () => {
     await type(page, `${program}\nexport const options = { lag: 10 };`);
     expect(await press(page, "#find")).toMatch(/^Found a bug/);
     expect(await press(page, "#run")).toBe("Failed: error.");
+
+    await press(page, "#play");
+    await press(page, ".choice:has-text('time passes')");
+    expect(await press(page, ".choice:has-text('line 3')")).toBe("You caused a bug: error.");
   });
 
   test("a seed changes the run, and a wrong one is refused", async () => {
@@ -240,6 +244,18 @@ describe("running", () => {
     }
     expect(await press(page, ".choice:has-text('main')")).toBe("You caused a bug: deadlock.");
     expect(await page.inputValue("#seed")).toBe("[1]");
+  });
+
+  test("two branches that wait at one line are offered under different names", async () => {
+    const page = await open("");
+    const program = `const branch = async () => { await Promise.resolve(); };
+      export const main = () => Promise.all([branch(), branch()]);`;
+    await type(page, program);
+    await press(page, "#play");
+    expect(await page.locator(".choice").allTextContents()).toEqual([
+      "main, line 1 (1 of 2)",
+      "main, line 1 (2 of 2)",
+    ]);
   });
 });
 

@@ -16,7 +16,7 @@ import { pauseAfter } from "../../../src/testing/simulator/pause.js";
 import { laneName } from "../../../src/trace/format-trace.js";
 import { drawPage } from "../../../src/trace/viewer/page.js";
 import { formatOrder, type Order } from "../order.js";
-import { lineOf, refusal, type Response } from "./messages.js";
+import { lineOf, type Response } from "./messages.js";
 import { notesOfFailure } from "./notes.js";
 
 const QUESTIONS = {
@@ -26,6 +26,15 @@ const QUESTIONS = {
 };
 
 const paragraphs = (...texts: string[]) => texts.filter(Boolean).join("\n\n");
+
+/** The branches of a `Promise.all` are one goroutine, and can wait at one line. */
+function toldApart(labels: string[]): string[] {
+  return labels.map((label, i) => {
+    const count = (among: string[]) => among.filter((other) => other === label).length;
+    const all = count(labels);
+    return all > 1 ? `${label} (${count(labels.slice(0, i + 1))} of ${all})` : label;
+  });
+}
 
 export class Actions {
   constructor(
@@ -71,13 +80,9 @@ export class Actions {
   }
 
   async pause({ schedule = [] }: Order): Promise<Response> {
-    // `pauseAfter` takes no options, and these two change what there is to choose from.
-    if (this.options.lag || this.options.switchAt === "operations") {
-      return refusal(
-        "Be the scheduler cannot follow the options lag and switchAt. Use Find a bug.",
-      );
-    }
-    const [pause, output] = await this.printer.during(() => pauseAfter(this.program, schedule));
+    const [pause, output] = await this.printer.during(() =>
+      pauseAfter(this.program, schedule, this.options),
+    );
     if (!pause) {
       const run = await this.show({ schedule });
       const status =
@@ -94,7 +99,7 @@ export class Actions {
       tone: "paused",
       status: `Choice ${schedule.length + 1}. ${QUESTIONS[pause.about]}`,
       output,
-      options: options.map(({ who, line }) => (line ? `${who}, line ${line}` : who)),
+      options: toldApart(options.map(({ who, line }) => (line ? `${who}, line ${line}` : who))),
       notes: options.flatMap(({ who, line }) => (line ? [{ line, text: who }] : [])),
       entries: this.entries,
       picture: drawPage(pause.trace, "The run so far"),
