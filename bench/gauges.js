@@ -1,6 +1,7 @@
 // Figures that have no peer. Each runs in a process of its own and returns one number.
 import { gzipSync } from "node:zlib";
 import { pipeGauges } from "./pipe-workloads.js";
+import { monitorGauges } from "./monitor-workloads.js";
 import { simulatorGauges } from "./simulator-gauges.js";
 
 const gochan = () => import("../dist/index.js");
@@ -103,4 +104,5 @@ export const gauges = {
 
   ...pipeGauges,
   ...simulatorGauges,
+  ...monitorGauges,
 };

@@ -18,7 +18,7 @@ import { SubjectState } from "../trace/subject-state.js";
 import { awaitedBy, baseLabel } from "../trace/targets.js";
 import { sites, type TraceEvent } from "../trace/trace.js";
 import { Nursery } from "./nursery.js";
-import { realNow } from "./real-time.js";
+import { real } from "../testing/simulator/host.js";
 import { followGoroutines } from "./running.js";
 import { StartSites } from "./start-sites.js";
 
@@ -84,7 +84,7 @@ export class Ledger implements Witness {
   constructor(private readonly onLost: (entry: Entry, ledger: Ledger) => void) {}
 
   adopt(fn: () => unknown, name: string, given: () => unknown): () => unknown {
-    const since = realNow();
+    const since = real.now();
     const goroutine: Started = {
       id: ++this.lastId,
       name: name && plainName(name),
@@ -106,7 +106,7 @@ export class Ledger implements Witness {
     const site = this.here(goroutine);
     const young = { wait, goroutine, step, site };
     // A select with no cases stands in no queue, so the nursery would take it to be over.
-    if (wait.waiters === undefined) return this.enter(young, realNow());
+    if (wait.waiters === undefined) return this.enter(young, real.now());
     if (wait.waiters.queue.subject?.permits) this.claims.set(wait, { goroutine, site });
     this.youngWaits.add(young);
   }
@@ -140,7 +140,7 @@ export class Ledger implements Witness {
     // Where goroutines cannot be followed, any of them may be in any of the waits.
     const candidates = this.running || waits.length === 0 ? [...this.alive] : [];
     const busy = candidates.filter((goroutine) => goroutine.step > step && !idle.has(goroutine));
-    return { waits, busy, now: realNow() };
+    return { waits, busy, now: real.now() };
   }
 
   /** Drops what no monitor sees any more. */

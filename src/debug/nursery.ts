@@ -1,6 +1,6 @@
 import { nextTurn } from "../runtime/event-loop.js";
 import { requestsAreIsolated } from "../runtime/host.js";
-import { realNow } from "./real-time.js";
+import { real } from "../testing/simulator/host.js";
 
 const FEW = 64;
 
@@ -24,7 +24,7 @@ export class Nursery<T> {
     if (this.young.length >= this.weedAt) this.weed();
     this.young.push(item);
     if (this.since !== undefined) return;
-    this.since = realNow();
+    this.since = real.now();
     if (requestsAreIsolated) this.empty();
     else nextTurn(() => this.empty());
   }

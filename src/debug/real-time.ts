@@ -6,11 +6,6 @@ import { real } from "../testing/simulator/host.js";
 /** Roughly, in a browser. */
 const TURNS_A_MS = 50;
 
-const { process } = globalThis as Partial<typeof globalThis>;
-const clock = process?.getBuiltinModule?.("perf_hooks")?.performance ?? performance;
-
-export const realNow: () => number = clock.now.bind(clock);
-
 export function turn(): Promise<void> {
   return new Promise((resolve) => nextTurn(resolve));
 }

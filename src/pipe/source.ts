@@ -2,7 +2,7 @@ import { Chan, type Received } from "../chan/index.js";
 import { go, gosched } from "../runtime/index.js";
 import { inner, scheduler, type Subject } from "../runtime/scheduler.js";
 import { openSource, type Source } from "../runtime/source.js";
-import { WaitQueue } from "../runtime/wait-queue.js";
+import { WaitQueue, wakeAll } from "../runtime/wait-queue.js";
 import { ready } from "../runtime/wait.js";
 import { parkUntil } from "../split/park-until.js";
 import type { Context } from "../sync/index.js";
@@ -99,7 +99,7 @@ function ofAsync<T>(ctx: Context, source: Source<T>, fail: (error: unknown) => v
     chan,
     tryRecv() {
       const received = chan.tryRecv();
-      if (!received) wanted.wakeAll();
+      if (!received) wakeAll(wanted);
       return received;
     },
     async ended() {

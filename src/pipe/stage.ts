@@ -1,7 +1,7 @@
 import { Chan, type Received } from "../chan/index.js";
 import { spawn } from "../runtime/go.js";
 import { inner, scheduler, type Subject } from "../runtime/scheduler.js";
-import { WaitQueue } from "../runtime/wait-queue.js";
+import { WaitQueue, wakeAll } from "../runtime/wait-queue.js";
 import { park, ready } from "../runtime/wait.js";
 import { type Cancel, type Context, withCancel } from "../sync/index.js";
 import { type Next, type Outlet, receive, send } from "./outlet.js";
@@ -46,7 +46,7 @@ export class Stage<I, O> implements Outlet<O> {
       scheduler?.touch(this.subject, "write");
       this.closed = true;
       this.chan.close();
-      this.awaitingEnd.wakeAll();
+      wakeAll(this.awaitingEnd);
     }, work);
     return this;
   }

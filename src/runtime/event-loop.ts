@@ -4,13 +4,11 @@ import { isFake, requestsAreIsolated } from "./host.js";
 
 type Way = (callback: () => void) => unknown;
 
-const { setImmediate, setTimeout } = globalThis as Partial<typeof globalThis>;
-
 /** Best first. The last is no turn at all, but it is better to be unfair than stuck. */
 const ways: (Way | undefined)[] = [
-  setImmediate,
+  globalThis.setImmediate,
   requestsAreIsolated ? undefined : postToSelf,
-  setTimeout,
+  globalThis.setTimeout,
   (callback) => Promise.resolve().then(callback),
 ];
 

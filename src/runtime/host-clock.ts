@@ -5,11 +5,11 @@ import type { Clock } from "./clock.js";
 import { nextTurn } from "./event-loop.js";
 import { isFake, requestsAreIsolated } from "./host.js";
 import { urgently } from "./time-slice.js";
-import { WaitQueue } from "./wait-queue.js";
+import { WaitQueue, wakeAll } from "./wait-queue.js";
 import { park } from "./wait.js";
 
 /** `setTimeout` treats any longer delay as 1 ms. */
-const LONGEST_TIMEOUT = 2 ** 31 - 1;
+const LONGEST_TIMEOUT = 0x7fff_ffff;
 /** After this many yields with no alarm between, a loop is polling, and must let a fake clock move. */
 const MOST_FAKE_YIELDS = 1000;
 
@@ -31,7 +31,7 @@ export const hostClock: Clock = {
 
   giveWay() {
     const queue = new WaitQueue(undefined);
-    const wake = () => queue.wakeAll();
+    const wake = () => wakeAll(queue);
     // A fake clock that is being advanced would run past a real turn, so it is asked for one too.
     const racing = isFake(setTimeout) && fakeYields++ < MOST_FAKE_YIELDS;
     const cancel = racing ? timeout(0, wake) : undefined;

@@ -52,10 +52,10 @@ export class WaitQueue {
     waiter.prev = waiter.next = undefined;
   }
 
-  wakeAll(): void {
-    while (this.first) this.first.wake();
-  }
-
   /** Leaves a queue out of `JSON.stringify`, which would throw at its links. */
   toJSON(): void {}
+}
+
+export function wakeAll(queue: WaitQueue): void {
+  while (queue.first) queue.first.wake();
 }

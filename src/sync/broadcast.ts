@@ -10,6 +10,7 @@ import {
 } from "../runtime/arguments.js";
 import { PanicError } from "../runtime/panic.js";
 import { composite, inner, scheduler, type Subject } from "../runtime/scheduler.js";
+import { wakeAll } from "../runtime/wait-queue.js";
 import { failed, ready } from "../runtime/wait.js";
 import { type Cancel, type Context, withCancel } from "./context/context.js";
 
@@ -97,7 +98,7 @@ export class Broadcast<T> {
   private unsubscribe(chan: Chan<T>): void {
     scheduler?.touch(this.subject, "write");
     if (!this.subscribers.delete(chan)) return;
-    chan.sendq.wakeAll(); // first, or the close would make them panic
+    wakeAll(chan.sendq); // first, or the close would make them panic
     chan.close();
   }
 }

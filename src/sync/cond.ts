@@ -6,7 +6,7 @@ import {
   wrong,
 } from "../runtime/arguments.js";
 import { composite, scheduler } from "../runtime/scheduler.js";
-import { WaitQueue } from "../runtime/wait-queue.js";
+import { WaitQueue, wakeAll } from "../runtime/wait-queue.js";
 import { failed, park } from "../runtime/wait.js";
 import type { Locker } from "./locker.js";
 
@@ -47,6 +47,6 @@ export class Cond {
   /** Wakes every waiting goroutine. */
   broadcast(): void {
     scheduler?.record("broadcast", this.waiters.subject);
-    this.waiters.wakeAll();
+    wakeAll(this.waiters);
   }
 }

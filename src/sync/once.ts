@@ -6,7 +6,7 @@ import {
   type WaitOptions,
 } from "../runtime/arguments.js";
 import { composite, inner, scheduler, type Subject } from "../runtime/scheduler.js";
-import { WaitQueue } from "../runtime/wait-queue.js";
+import { WaitQueue, wakeAll } from "../runtime/wait-queue.js";
 import { failed, park, ready } from "../runtime/wait.js";
 
 /** Runs one function, once, however many goroutines ask. */
@@ -44,7 +44,7 @@ export class Once {
     } finally {
       this.state = "finished";
       scheduler?.record("finish", this.subject);
-      this.waiters.wakeAll();
+      wakeAll(this.waiters);
       await ready(); // like every wait, a point where others may run
     }
   }

@@ -9,7 +9,7 @@ import {
 import { gosched, spawn } from "../runtime/go.js";
 import { PanicError } from "../runtime/panic.js";
 import { inner, scheduler, type Subject } from "../runtime/scheduler.js";
-import { WaitQueue } from "../runtime/wait-queue.js";
+import { WaitQueue, wakeAll } from "../runtime/wait-queue.js";
 import { failed, park, ready } from "../runtime/wait.js";
 
 /** Counts unfinished work, so that a goroutine can wait for all of it. */
@@ -32,7 +32,7 @@ export class WaitGroup {
     }
     this.count += delta;
     scheduler?.record(delta < 0 ? "done" : "add", this.subject, this.count);
-    if (this.count === 0) this.waiters.wakeAll();
+    if (this.count === 0) wakeAll(this.waiters);
   }
 
   /** Takes one from the counter. Throws a `PanicError` if it is zero. */

@@ -126,7 +126,7 @@ export class Batch {
     const index = this.cursor;
     if (job.timeout === Infinity) return;
     this.stopTimer = hostClock.alarm(job.timeout, () => {
-      if (this.terminate(index)) job.settle(false, new DeadlineExceededError());
+      if (this.terminate(index)) job.settle(false, new DeadlineExceededError(job.timeout));
     });
   }
 

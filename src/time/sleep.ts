@@ -2,6 +2,7 @@ import { AlarmQueue } from "./alarm-queue.js";
 import { checkMilliseconds, liveSignal, type WaitOptions } from "../runtime/arguments.js";
 import { currentClock } from "../runtime/clock.js";
 import { gosched } from "../runtime/go.js";
+import { wakeAll } from "../runtime/wait-queue.js";
 import { failed, park } from "../runtime/wait.js";
 
 /** Waits at least `ms`. With 0 or less it only lets others run. An abort cancels the timer. */
@@ -11,7 +12,7 @@ export function sleep(ms: number, options?: WaitOptions): Promise<void> {
     const signal = liveSignal(options);
     if (ms <= 0) return gosched();
 
-    const queue = new AlarmQueue(undefined, () => currentClock().alarm(ms, () => queue.wakeAll()));
+    const queue = new AlarmQueue(undefined, () => currentClock().alarm(ms, () => wakeAll(queue)));
     return park("sleep", queue, signal, ms);
   } catch (error) {
     return failed(error);

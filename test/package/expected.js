@@ -7,4 +7,14 @@ export const expected = {
   squares: [1, 4, 9],
   simulated: { complete: true, orders: ["ab", "ba"], elapsed: 86_400_000, schedule: [0, 1] },
   deadlock: "deadlock",
+  ordinary: {
+    race: "overdrawn",
+    elapsed: 3_600_500,
+    leak: "leak",
+    unawaited: "error",
+    caught: "passed",
+    timed: false,
+    besideASleeper: "passed",
+    restored: true,
+  },
 };

@@ -24,10 +24,10 @@ async function inFirefox(script, expression) {
   const write = (name, text) => writeFileSync(join(profile, name), text);
   const preferences = Object.entries(PREFERENCES);
   write("user.js", preferences.map(([name, to]) => `user_pref("${name}", ${to});\n`).join(""));
-  write("bundle.js", script);
+  // The script is inline, because Firefox tells of no unhandled rejection in a file: script.
   write(
     "page.html",
-    `<script src="bundle.js"></script>
+    `<script>${script}</script>
     <script>
       (async () => ${expression})().catch(String).then((value) => dump("value " + JSON.stringify(value) + "\\n"));
     </script>`,

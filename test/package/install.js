@@ -1,6 +1,6 @@
 // Packs gochan and installs it in an empty project, as a user would.
 import { execFileSync } from "node:child_process";
-import { mkdirSync, mkdtempSync, readdirSync, rmSync, writeFileSync } from "node:fs";
+import { copyFileSync, mkdirSync, mkdtempSync, readdirSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 
@@ -36,6 +36,10 @@ export function setup({ provide }) {
   provide("scratch", scratch);
   provide("tarball", tarball);
   const peers = ["bullmq@6", "fast-check@4", "ioredis@6"];
-  provide("project", newProject(join(scratch, "project"), tarball, ...peers));
+  const project = newProject(join(scratch, "project"), tarball, ...peers);
+  for (const name of ["program.js", "ordinary.js"]) {
+    copyFileSync(join(import.meta.dirname, name), join(project, name));
+  }
+  provide("project", project);
   return () => rmSync(scratch, { recursive: true });
 }

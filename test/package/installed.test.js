@@ -26,7 +26,6 @@ describe.each([
     });
 
   test("the core and the simulator run", () => {
-    copyFileSync(here("program.js"), join(project, "program.js"));
     const code =
       'import { results } from "./program.js"; console.log(JSON.stringify(await results()));';
     expect(JSON.parse(output("main.js", code))).toEqual(expected);
@@ -44,7 +43,6 @@ describe.each([
 test.each(["before", "after"])(
   "it runs where setImmediate is a stub that throws, as on Next.js's edge, set %s the import",
   (when) => {
-    copyFileSync(here("program.js"), join(project, "program.js"));
     const steps = [
       'globalThis.setImmediate = () => { throw new Error("not supported in the Edge Runtime"); };',
       'const { results } = await import("./program.js");',

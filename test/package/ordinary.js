@@ -54,6 +54,7 @@ export async function ordinaryResults() {
     leak: await kindOf(simulate(async () => go(() => new Promise(() => {})))),
     unawaited: await kindOf(simulate(async () => void Promise.reject(new Error("lost")))),
     caught: await kindOf(simulate(() => Promise.reject(new Error("kept")).catch(() => {}))),
+    timed: (await explore(onTheClock, { runs: Infinity, timeLimit: 20 })).complete,
     besideASleeper: await besideASleeper(),
     restored: globals().every((value, i) => value === before[i]),
   };

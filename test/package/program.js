@@ -12,6 +12,7 @@ import {
   withTimeout,
 } from "gochan";
 import { explore, simulate } from "gochan/testing";
+import { ordinaryResults } from "./ordinary.js";
 
 async function race() {
   const ch = new Chan(2);
@@ -48,5 +49,6 @@ export async function results() {
     ),
     simulated: { complete, orders: [...orders].sort(), elapsed, schedule },
     deadlock: await simulate(() => new Chan().recv()).catch((error) => error.kind),
+    ordinary: await ordinaryResults(),
   };
 }

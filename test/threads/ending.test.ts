@@ -79,6 +79,7 @@ describe("timeout", () => {
     await vi.advanceTimersByTimeAsync(1);
     await stuck;
     expect(failed).toHaveBeenCalledWith(expect.any(DeadlineExceededError));
+    expect(failed.mock.calls[0][0].timeout).toBe(1000);
     expect([await pool.run(echo(1)), vi.getTimerCount()]).toEqual([1, 0]);
   });
 

@@ -1,6 +1,6 @@
 import type { RecvChan } from "../../chan/index.js";
 import { scheduler, type Subject } from "../../runtime/scheduler.js";
-import { WaitQueue } from "../../runtime/wait-queue.js";
+import { WaitQueue, wakeAll } from "../../runtime/wait-queue.js";
 import { ready } from "../../runtime/wait.js";
 import { parkUntil } from "../park-until.js";
 
@@ -86,6 +86,6 @@ export class InOrder<R> {
       if (result === NOTHING) this.leave();
       else this.pass(result);
     }
-    this.first?.turn?.wakeAll();
+    if (this.first?.turn) wakeAll(this.first.turn);
   }
 }

@@ -13,6 +13,7 @@ const genuine = <F extends object>(...candidates: (F | undefined)[]) =>
 
 const nodeTimers = node?.getBuiltinModule?.("timers");
 const globals = globalThis as Partial<typeof globalThis>;
+const hooks = globals.process?.getBuiltinModule?.("perf_hooks");
 const nextTick = genuine(realProcess?.nextTick);
 const immediate = genuine(nodeTimers?.setImmediate);
 const turn = immediate ?? nextTurn;
@@ -21,8 +22,8 @@ export const real = {
   setTimeout: genuine(nodeTimers?.setTimeout, globals.setTimeout),
   clearTimeout: genuine(nodeTimers?.clearTimeout, globals.clearTimeout),
   setImmediate: immediate,
-  /** In milliseconds. No library fakes an event's clock. */
-  now: () => new Event("").timeStamp,
+  /** In milliseconds. In a browser, no library fakes an event's clock. */
+  now: hooks ? hooks.performance.now.bind(hooks.performance) : () => new Event("").timeStamp,
 };
 
 export function refuseFakes(): void {
