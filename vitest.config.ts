@@ -19,6 +19,7 @@ export default defineConfig({
     exclude: ["test/package/**"],
     setupFiles: ["test/support/seed.ts"],
     execArgv: ["--expose-gc"],
+    maxWorkers: "100%",
     testTimeout: 120_000,
     typecheck: { enabled: true, include: ["test/**/*.test-d.ts"] },
   },

@@ -43,16 +43,18 @@ test("ending a thread, for a timeout or an abort, fails only the job that it was
 
 test("an abort that comes after its job has finished leaves the next job running", async () => {
   const pool = await warm({ threads: 1, onAbort: "terminate" });
-  const [cells, runs, controller] = [shared(1), shared(1), new AbortController()];
+  const [cells, runs, controller] = [shared(1), shared(2), new AbortController()];
   const both = outcomes([
-    pool.run(echo(1), controller),
-    pool.run({ action: "waitFor", cells, value: 1, runs, id: 0 }),
+    pool.run({ action: "waitFor", cells, value: 1, runs, id: 0 }, controller),
+    pool.run({ action: "waitFor", cells, value: 2, runs, id: 1 }),
   ]);
-  // This blocks once the batch has left, so the first job's reply is still unread at the abort.
-  await new Promise(setImmediate);
-  Atomics.wait(runs, 0, 0);
-  controller.abort("late");
+  await started(runs, 0);
+  // This blocks, so the first job's reply is still unread at the abort. The limit is for a machine so
+  // slow that the pool has sent the jobs apart, and the second cannot leave meanwhile.
   Atomics.store(cells, 0, 1);
+  Atomics.wait(runs, 1, 0, 2000);
+  controller.abort("late");
+  Atomics.store(cells, 0, 2);
   expect(await both).toEqual(["late", undefined]);
 });
 
