@@ -19,6 +19,8 @@ export default defineConfig({
     exclude: ["test/package/**"],
     setupFiles: ["test/support/seed.ts"],
     execArgv: ["--expose-gc"],
+    globalSetup: "test/support/build.ts",
+    env: { TSX_TSCONFIG_PATH: fileURLToPath(new URL("test/support/built.json", import.meta.url)) },
     maxWorkers: "100%",
     testTimeout: 120_000,
     typecheck: { enabled: true, include: ["test/**/*.test-d.ts"] },

@@ -3,7 +3,7 @@ import { fileURLToPath } from "node:url";
 
 export const root = fileURLToPath(new URL("../..", import.meta.url));
 
-/** Runs Node on the source. The timeout only turns a hang into a failure. */
+/** Runs Node, with TypeScript. The timeout only turns a hang into a failure. */
 export function node(args, options = {}) {
   return spawnSync(process.execPath, ["--import", "tsx", ...args], {
     cwd: root,

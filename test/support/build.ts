@@ -1,0 +1,6 @@
+// Child processes run on the build (see built.json), which tests it, and starts in half the time.
+import { execSync } from "node:child_process";
+
+export function setup() {
+  execSync("npx tsup --silent --no-dts", { stdio: "inherit" });
+}
