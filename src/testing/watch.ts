@@ -83,11 +83,7 @@ export function watch<T>(program: () => Promise<T>): Promise<T> {
     running ??= new (host.getBuiltinModule("async_hooks").AsyncLocalStorage)();
 
     const began = hostClock.monotonic();
-    const recorder = new Recorder(
-      () => Math.round(hostClock.monotonic() - began),
-      true,
-      STEPS_KEPT,
-    );
+    const recorder = new Recorder(() => Math.round(hostClock.monotonic() - began), STEPS_KEPT);
     const watch: Watch = {
       recorder,
       fail(failure) {

@@ -41,6 +41,8 @@ const LANDMARKS = new Set([
   "error",
 ]);
 
+export type Places = "all" | "landmarks" | "none";
+
 /** Turns what the seam reports into a trace, and keeps what a report needs to explain a failure. */
 export class Recorder {
   readonly events: TraceEvent[] = [];
@@ -50,21 +52,17 @@ export class Recorder {
   /** The first error of each ErrGroup whose `wait` has yet to deliver it. */
   readonly heldErrors = new Map<SubjectState, Deed & { error: unknown }>();
   steps = 0;
-  /** Whether every event gets its place. If not, only those do that a report may need. */
-  placesAll = true;
+  /** Which events get their place, at present. That costs more than the event. */
+  places: Places = "all";
   private readonly subjects = new WeakMap<Subject, SubjectState>();
   private readonly labelCounts = new Map<string, number>();
   /** What the run has made, where that is being told. */
   private own: WeakSet<object> | undefined = undefined;
   private goroutines = 0;
 
-  /**
-   * @param withSites Whether to note where each step happened, which costs more than the step.
-   * @param keep How many of the latest events must be kept.
-   */
+  /** @param keep How many of the latest events must be kept. */
   constructor(
     private readonly elapsed: () => number,
-    private readonly withSites: boolean,
     private readonly keep = Infinity,
   ) {}
 
@@ -144,7 +142,8 @@ export class Recorder {
 
   /** Where `goroutine`, which is running, has got to. */
   here(goroutine: Goroutine, isLandmark = false): CallSite | undefined {
-    if (!this.withSites || goroutine === CLOCK || !(this.placesAll || isLandmark)) return undefined;
+    const isPlaced = this.places === "all" || (this.places === "landmarks" && isLandmark);
+    if (!isPlaced || goroutine === CLOCK) return undefined;
     return (goroutine.at = new CallSite(goroutine.site));
   }
 
@@ -180,13 +179,13 @@ export class Recorder {
     const blocked = this.blocked.get(wait);
     if (!blocked) return undefined;
     this.blocked.delete(wait);
-    const keepsSite = this.placesAll || LANDMARKS.has(action);
+    const keepsSite = this.places === "all" || LANDMARKS.has(action);
     const event = this.add(
       blocked.goroutine,
       action,
       keepsSite ? sites.get(blocked.event) : undefined,
     );
-    if (!this.placesAll) sites.delete(blocked.event);
+    if (this.places !== "all") sites.delete(blocked.event);
     event.ends = blocked.event.step;
     return event;
   }

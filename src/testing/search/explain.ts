@@ -1,5 +1,6 @@
 // Turns a failed run into a report: shrinks its schedule, and checks that it replays.
 
+import { sites } from "../../trace/trace.js";
 import type { SimulationError } from "../simulation-error.js";
 import { Departures } from "../simulator/departures.js";
 import type { Runner } from "../simulator/runner.js";
@@ -25,7 +26,7 @@ export async function explain(
 
   // Most failures that take all the steps there are need no particular schedule.
   const isLong = found.turns > SHRINK_STEPS;
-  const first = await runner.run(following([]), isLong);
+  const first = await (isLong ? placedRun(runner, kind) : runner.run(following([])));
   if (isLong && first.failure?.kind === kind) return runner.report(first, first.failure, heading);
 
   const smallest = first.failure?.kind === kind ? first : await shrink(runner, found, mustStop);
@@ -33,7 +34,7 @@ export async function explain(
   const replays = Math.min(REPLAYS, Math.ceil(SHRINK_STEPS / REPLAYS / smallest.turns));
   for (let replay = 1; ; replay++) {
     const departures = new Departures(smallest.choices, passing ?? smallest.choices);
-    const run = await runner.run(departures, replay === replays);
+    const run = await runner.run(departures, replay === replays ? "landmarks" : undefined);
     if (run.failure?.kind !== kind) {
       const summary = "it failed, and then did not on the same schedule";
       return runner.report(found, unrepeatable(summary, found.failure));
@@ -42,6 +43,21 @@ export async function explain(
       return runner.report(run, { ...run.failure, departures: String(departures) }, heading);
     }
   }
+}
+
+/** A run with the places that its report needs. Those of a livelock are usually all at its two ends. */
+async function placedRun(runner: Runner, kind: string): Promise<Simulation> {
+  if (kind === "livelock") {
+    const run = await runner.run(following([]), "none");
+    const blocked = [...run.recorder.blocked.values()];
+    if (
+      blocked.every(
+        ({ event, goroutine }) => sites.has(event) && (goroutine.site || goroutine.id === 1),
+      )
+    )
+      return run;
+  }
+  return runner.run(following([]), "landmarks");
 }
 
 /** Takes any simpler schedule that fails in the same way, until there is none. */
@@ -54,7 +70,7 @@ async function shrink(
   let candidates = simpler(trim(best.choices));
   let spent = found.turns;
   for (let next; spent < SHRINK_STEPS && !mustStop() && !(next = candidates.next()).done;) {
-    const run = await runner.run(following(next.value), false);
+    const run = await runner.run(following(next.value));
     spent += run.turns;
     if (run.failure?.kind === found.failure!.kind) {
       best = run;

@@ -63,7 +63,7 @@ export async function explore(
   await runner.session(async () => {
     while (!next.done && runs < limit && (runs === 0 || !isLate())) {
       if (signal?.aborted) throw reasonOf(signal);
-      const run = await runner.run(next.value, false);
+      const run = await runner.run(next.value);
       runs++;
       if (run.failure) {
         throw await explain(runner, run, runs, passing, () => isLate() || signal?.aborted === true);

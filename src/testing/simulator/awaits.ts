@@ -28,9 +28,9 @@ const COMBINATION: Subject = { kind: "Promise.all" };
 export class Awaits {
   /** Those whose promise has not settled. Kept only for a report. */
   readonly waiting = new Set<Reaction>();
-  /** The promises of waits that have not resumed. Resuming is their switch point. */
-  private readonly pending = new Set<unknown>();
-  /** The promises of gochan's operations. */
+  /** The promises of waits that have not resumed, and whether each is awaited. Resuming is their switch point. */
+  private readonly pending = new Map<unknown, boolean>();
+  /** The promises of gochan's operations. A wait's is left out once awaited, as most are: this set is slow. */
   private readonly ours = new WeakSet<object>();
   private inner: unknown = undefined;
   /** The promises that this step has awaited, with the place of each `await`. */
@@ -41,11 +41,12 @@ export class Awaits {
 
   claim(promise: unknown, role: "inner" | "result" | "wait"): void {
     if (role === "inner") this.inner = promise;
+    else if (role === "wait") this.pending.set(promise, false);
     else this.ours.add(promise as object);
-    if (role === "wait") this.pending.add(promise);
   }
 
   resumed(promise: unknown): void {
+    if (!this.pending.get(promise)) this.ours.add(promise as object);
     this.pending.delete(promise);
   }
 
@@ -78,7 +79,7 @@ export class Awaits {
     const { simulation } = this;
     const site = by === "engine" ? sites?.shift() : simulation.here();
     const reaction = { goroutine: simulation.current, site, step: simulation.turns };
-    if (simulation.withSites) this.waiting.add(reaction);
+    if (simulation.places) this.waiting.add(reaction);
     simulation.footprints?.subscribed(promise);
 
     const held = (handler: Handler, otherwise: Handler) => (outcome: unknown) => {
@@ -93,9 +94,11 @@ export class Awaits {
 
   private isExempt(promise: unknown): boolean {
     if (!this.simulation.switchesAtAwaits) return true;
-    if (promise !== this.inner) return this.pending.has(promise);
-    this.inner = undefined;
-    return true;
+    const isInner = promise === this.inner;
+    const isPending = this.pending.has(promise);
+    if (isInner) this.inner = undefined;
+    else if (isPending) this.pending.set(promise, true);
+    return isInner || isPending;
   }
 
   private combining(handler: Handler): Handler {

@@ -91,8 +91,8 @@ export class Loop {
         task.run();
       } else if (!task.cancelled) {
         if (task.kind !== "alarm") this.steps++;
-        recorder.placesAll =
-          this.steps < FIRST_PLACED || this.steps > limits.maxSteps - LAST_PLACED;
+        const isAtAnEnd = this.steps < FIRST_PLACED || this.steps > limits.maxSteps - LAST_PLACED;
+        if (simulation.places) recorder.places = isAtAnEnd ? "all" : simulation.places;
         await simulation.step(task);
       }
     }

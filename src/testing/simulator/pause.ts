@@ -45,7 +45,7 @@ export async function pauseAfter(
     },
   };
   const runner = new Runner(program, options);
-  await runner.session(() => runner.run(chooser, true));
+  await runner.session(() => runner.run(chooser, "landmarks"));
   return pause;
 }
 

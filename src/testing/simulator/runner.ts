@@ -8,6 +8,7 @@ import {
   wrongNumber,
 } from "../../runtime/arguments.js";
 import { scheduler } from "../../runtime/scheduler.js";
+import type { Places } from "../../trace/recorder.js";
 import { type Failure, report } from "../report.js";
 import { withPlatform } from "./platform/index.js";
 import { type Chooser, trim } from "./schedule.js";
@@ -77,9 +78,9 @@ export class Runner {
   }
 
   /** Runs it once, after every run that was asked for earlier. */
-  run(chooser: Chooser, withSites: boolean): Promise<Simulation> {
+  run(chooser: Chooser, places?: Places): Promise<Simulation> {
     const turn = previousTurn.then(async () => {
-      const simulation = new Simulation(chooser, this.limits, withSites);
+      const simulation = new Simulation(chooser, this.limits, places);
       await simulation.run(this.program);
       return simulation;
     });

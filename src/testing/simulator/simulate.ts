@@ -35,7 +35,7 @@ export async function simulate<T>(
   }
 
   const chooser = seed === undefined ? following(schedule ?? []) : seeded(seed);
-  const run = await runner.session(() => runner.run(chooser, true));
+  const run = await runner.session(() => runner.run(chooser, "landmarks"));
   if (run.failure) throw runner.report(run, run.failure);
   return {
     value: run.value as T,

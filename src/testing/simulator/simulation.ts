@@ -12,7 +12,7 @@ import {
 import { resumeFairly } from "../../runtime/time-slice.js";
 import { Wait } from "../../runtime/wait.js";
 import type { CallSite } from "../../trace/call-site.js";
-import { CLOCK, type Goroutine, Recorder } from "../../trace/recorder.js";
+import { CLOCK, type Goroutine, type Places, Recorder } from "../../trace/recorder.js";
 import { type Failure, thrownBy } from "../report.js";
 import type { Footprints } from "../search/dpor/footprints.js";
 import type { Assumption } from "./assumptions.js";
@@ -39,6 +39,7 @@ export interface Limits {
 
 const RANDOM: Subject = { kind: "Math.random" };
 const SEEDS = 2 ** 20;
+const SEARCH_EVENTS_KEPT = 1000;
 
 export class Simulation implements Scheduler {
   readonly clock = new VirtualClock(this);
@@ -87,11 +88,13 @@ export class Simulation implements Scheduler {
   constructor(
     private readonly chooser: Chooser,
     readonly limits: Limits,
-    readonly withSites: boolean,
+    /** The places that a long run notes in its middle. A run that is only for a search has none at all. */
+    readonly places: Places | undefined,
   ) {
     this.queue = new RunQueue(limits.lag > 0, this);
-    this.recorder = new Recorder(() => this.time, withSites);
-    if (withSites) this.recorder.tellOutsiders();
+    this.recorder = new Recorder(() => this.time, places ? Infinity : SEARCH_EVENTS_KEPT);
+    if (places) this.recorder.tellOutsiders();
+    else this.recorder.places = "none";
     this.footprints = chooser.footprints;
     if (!this.switchesAtAwaits) this.assumed.add("operations");
   }
@@ -171,7 +174,7 @@ export class Simulation implements Scheduler {
   }
 
   touch(subject: object, access: Access, whole?: Subject): void {
-    if (access === "new" && this.withSites) this.recorder.made(subject, whole);
+    if (access === "new" && this.places) this.recorder.made(subject, whole);
     if (access === "close") this.hasActed = true;
     this.footprints?.touch(subject, access, whole);
   }
