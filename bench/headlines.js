@@ -19,6 +19,7 @@ const headlines = [
   ["sendAll to recvMany", "Go"],
   ["fan-in of 100,000"],
   ["splitSlice, 16 workers"],
+  ["two ordered maps of 8 workers"],
   ["ThreadPool, trivial jobs"],
 ];
 
