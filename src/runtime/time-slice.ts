@@ -90,8 +90,9 @@ function drain(): void {
   const count = Math.min(grant, backlog.size, FEW);
   for (let i = 0; i < count; i++) backlog.shift().resume();
   crowd = 0;
-  credit = backlog.size > 0 ? 0 : grant - count;
-  granted += count + credit;
+  // The rest is credit even if some still wait, or those just resumed would only queue up again.
+  credit = grant - count;
+  granted += grant;
   if (backlog.size > 0) void Promise.resolve().then(drain);
 }
 
