@@ -42,8 +42,9 @@ export function checkTransferList(name, list) {
   if (view >= 0) throw new TypeError(`${name}[${view}] is a view; transfer its .buffer instead`);
   // Node 20 would send it as an empty buffer.
   const gone = list.findIndex(isDetached);
-  if (gone >= 0)
+  if (gone >= 0) {
     throw new TypeError(`${name}[${gone}] is detached: it has been transferred before`);
+  }
 }
 
 /** @param {object} item */

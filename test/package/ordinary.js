@@ -1,4 +1,5 @@
 // The simulator on ordinary async code. Part of program.js, so it runs on every runtime.
+/* global AbortSignal, queueMicrotask, setInterval */
 import { go, sleep } from "gochan";
 import { explore, simulate } from "gochan/testing";
 

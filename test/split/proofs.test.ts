@@ -122,8 +122,9 @@ test.each(cases)(
         Number(value.message ?? value),
       );
       const own = new Set(got.filter((n) => n >= 0 && n < count));
-      if (own.size < got.length || (!stops && own.size < count))
+      if (own.size < got.length || (!stops && own.size < count)) {
         throw new Error(`delivered ${got}`);
+      }
       seen.add(got.length);
     }
     const { complete, runs } = await explore(program, { strategy: "dpor" });

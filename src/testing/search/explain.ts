@@ -54,8 +54,9 @@ async function placedRun(runner: Runner, kind: string): Promise<Simulation> {
       blocked.every(
         ({ event, goroutine }) => sites.has(event) && (goroutine.site || goroutine.id === 1),
       )
-    )
+    ) {
       return run;
+    }
   }
   return runner.run(following([]), "landmarks");
 }
