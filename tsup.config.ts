@@ -20,7 +20,7 @@ const entries = {
  * may be public, stored, or a name in another library. The `$` keeps them clear of a subclass's own.
  */
 const INTERNAL = `sendq recvq waiters sibling withdraw followUp holdsValue handOffs unwatch unlisten
-  canSend canRecv hasDefault succeed touch claim record isPassive shape resize slots prev park head`.split(
+  canSend canRecv hasDefault succeed touch claim record isPassive shape resize slots prev park head outcome first last`.split(
   /\s+/,
 );
 

@@ -30,6 +30,7 @@ let granted = 0;
 let sliceStart = 0;
 /** Whether the microtask queue has come round since `renew` last gave credit. */
 let cameRound = true;
+let isUrgent = false;
 
 /** Whether the running goroutine may go on in this turn of the event loop. */
 export function mayResume(): boolean {
@@ -51,8 +52,9 @@ function renew(): boolean {
   return true;
 }
 
-/** Whether one more goroutine may be woken or started at once. */
+/** Whether one more goroutine may be woken or started at once. It must not pass those who wait. */
 export function mayWake(): boolean {
+  if (backlog.size > 0 && !isUrgent) return false;
   if (crowd === FEW || (credit === 0 && !renew())) return false;
   credit--;
   crowd++;
@@ -75,7 +77,12 @@ export function resumeInOrder(goroutine: Resumable): void {
 export function urgently(wake: () => void): void {
   credit = FEW;
   crowd = 0;
-  wake();
+  isUrgent = true;
+  try {
+    wake();
+  } finally {
+    isUrgent = false;
+  }
   if (backlog.size > 0) credit = 0;
 }
 

@@ -49,6 +49,18 @@ test.each(Object.entries(crowds))("500 let go by %s hold up no timer", async (_,
   expect(worked).toBe(500);
 });
 
+test("goroutines start in order, and all before a yield that follows them returns", async () => {
+  const started = [];
+  const ready = new WaitGroup();
+  go(async () => {
+    for (let i = 0; i < 200; i++) await ready.wait();
+    go(() => started.push("late"));
+  });
+  for (const n of range(50_000)) go(() => started.push(n));
+  await gosched();
+  expect(started.slice(0, 50_000)).toEqual(range(50_000));
+});
+
 test("a sleeper passes the goroutines that wait for a turn", async () => {
   let [woke, started] = [false, 0];
   const slept = sleep(1).then(() => ((woke = true), started));
