@@ -19,8 +19,8 @@ import type { Ticket } from "./ticket.js";
 const SWEEP_MS = 1000;
 /** A long backlog is swept less often, to leave Redis the time to work it off. */
 const SWEEP_MS_PER_JOB = 0.25;
-/** Jobs to a round trip. Few enough that workers start on one batch while the next is written. */
-const BATCH = 64;
+/** Jobs to a round trip. */
+const BATCH = 256;
 const BATCH_BYTES = 2 ** 20;
 /** BullMQ's own limit on a queue's events. */
 const EVENTS_KEPT = 10_000;
