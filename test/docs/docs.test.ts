@@ -37,7 +37,7 @@ const snippets = typescript
   });
 
 describe.concurrent("the TypeScript snippets", () => {
-  test("type-check", async () => {
+  test.runIf(process.env.THOROUGH)("type-check", async () => {
     expect(snippets.length).toBeGreaterThan(20);
     const config = { extends: "../../tsconfig.json", include: ["*.ts"] };
     await node(

@@ -3,7 +3,7 @@ import fc from "fast-check";
 import { beforeEach } from "vitest";
 
 const seed = Number(process.env.SEED ?? 1);
-fc.configureGlobal({ seed, numRuns: 300 });
+fc.configureGlobal({ seed, numRuns: process.env.THOROUGH ? 300 : 100 });
 
 export const nativeRandom = Math.random;
 

@@ -6,7 +6,7 @@ import { allValues } from "../support/search.js";
 import { collect, range } from "../support/values.js";
 import { operations, programs, run } from "./random-programs.js";
 
-const { DPOR_RUNS = 12, DPOR_SIZE = 5 } = process.env;
+const { DPOR_RUNS = process.env.THOROUGH ? 50 : 4, DPOR_SIZE = 5 } = process.env;
 
 test.each(Object.keys(operations))(
   "on random programs of %s it reaches exactly the outcomes that exhaustive search does",
