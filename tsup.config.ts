@@ -17,10 +17,11 @@ const entries = {
 
 /**
  * A user's minifier cannot shorten property names, so the build does it for these of the core. None
- * may be public, stored, or a name in another library. The `$` keeps them clear of a subclass's own.
+ * may be public, stored, read by the trace page's script, or a name in another library. The `$` keeps
+ * them clear of a subclass's own.
  */
 const INTERNAL = `sendq recvq waiters sibling withdraw followUp holdsValue handOffs unwatch unlisten
-  canSend canRecv hasDefault succeed touch claim record isPassive shape resize slots prev park head outcome first last`.split(
+  canSend canRecv hasDefault succeed touch claim record isPassive shape resize slots prev park head outcome`.split(
   /\s+/,
 );
 

@@ -113,6 +113,6 @@ test("a bundle for a browser lists blocked waits with no process, and stringifie
     const [live, ch] = [monitor(), new Chan(0, { name: "jobs" })];
     ch.recv();
     export const seen = [live.blocked()[0].channels[0], JSON.parse(JSON.stringify(ch)).name].join();`;
-  const globals = { performance, setTimeout };
+  const globals = { Event: globalThis.Event, performance, setTimeout };
   expect(runInNewContext(`${bundle(code)}; bundle.seen`, globals)).toBe("jobs,jobs");
 });
