@@ -1,15 +1,11 @@
 // Figures that have no peer. Each runs in a process of its own and returns one number.
 import { gzipSync } from "node:zlib";
+import { heapUsed } from "./heap.js";
 import { pipeGauges } from "./pipe-workloads.js";
 import { monitorGauges } from "./monitor-workloads.js";
 import { simulatorGauges } from "./simulator-gauges.js";
 
 const gochan = () => import("../dist/index.js");
-
-function heapUsed() {
-  globalThis.gc();
-  return process.memoryUsage().heapUsed;
-}
 
 async function bytesEach(create) {
   const { gosched } = await gochan();

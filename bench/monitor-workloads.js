@@ -1,6 +1,7 @@
 // What a monitor costs. As in channel-workloads.js, each returns the sum of 0 to n − 1.
 import { once } from "node:events";
 import { Agent, createServer, get } from "node:http";
+import { heapUsed } from "./heap.js";
 
 const gochan = () => import("../dist/index.js");
 const debug = () => import("../dist/debug.js");
@@ -76,7 +77,6 @@ export const monitorGauges = {
   async "monitor: heap growth over 10 million operations: kB"() {
     const { Chan, Mutex, WaitGroup } = await gochan();
     (await debug()).monitor({ onLeak() {} });
-    const heapUsed = () => (globalThis.gc(), process.memoryUsage().heapUsed);
     const mutex = new Mutex();
 
     /** A goroutine, a wait for it, and 98 sends, receives, locks and unlocks. */

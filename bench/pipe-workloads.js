@@ -1,5 +1,6 @@
 // As in channel-workloads.js, each returns the sum of 0 to n − 1.
 import { Readable } from "node:stream";
+import { heapUsed } from "./heap.js";
 
 const gochan = () => import("../dist/index.js");
 const range = (length) => new Array(length).fill(0).map((_, i) => i);
@@ -63,7 +64,6 @@ export const pipeGauges = {
     function* endless() {
       for (;;) yield {};
     }
-    const heapUsed = () => (globalThis.gc(), process.memoryUsage().heapUsed);
     const options = { workers: WORKERS };
     const batches = pipe(background(), endless()).map(trivial, options).map(trivial, options);
     let items = 0;

@@ -1,5 +1,6 @@
 // Turns a failed run into a report: shrinks its schedule, and checks that it replays.
 
+import type { BlockedWait } from "../../trace/recorder.js";
 import { sites } from "../../trace/trace.js";
 import type { SimulationError } from "../simulation-error.js";
 import { Departures } from "../simulator/departures.js";
@@ -49,16 +50,14 @@ export async function explain(
 async function placedRun(runner: Runner, kind: string): Promise<Simulation> {
   if (kind === "livelock") {
     const run = await runner.run(following([]), "none");
-    const blocked = [...run.recorder.blocked.values()];
-    if (
-      blocked.every(
-        ({ event, goroutine }) => sites.has(event) && (goroutine.site || goroutine.id === 1),
-      )
-    ) {
-      return run;
-    }
+    if ([...run.recorder.blocked.values()].every(hasPlaces)) return run;
   }
   return runner.run(following([]), "landmarks");
+}
+
+/** Whether it is known where the wait blocked, and where its goroutine was started unless that is main. */
+function hasPlaces({ event, goroutine }: BlockedWait): boolean {
+  return sites.has(event) && (goroutine.site !== undefined || goroutine.id === 1);
 }
 
 /** Takes any simpler schedule that fails in the same way, until there is none. */
