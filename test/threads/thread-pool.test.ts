@@ -221,17 +221,21 @@ test("cancelling drops queued jobs at once, and abandons the running one", async
 });
 
 test("a signal is watched just while it has jobs, and its abort fails only those", async () => {
-  const pool = open();
+  const pool = open({ threads: 3 });
   const [cells, controller] = [shared(1), new AbortController()];
   const listeners = () => getEventListeners(controller.signal, "abort").length;
   await Promise.all(range(20).map((n) => pool.run(echo(n), controller)));
   expect(listeners()).toBe(0);
 
   const held = (options) => pool.run({ action: "waitFor", cells, value: 1 }, options).catch(String);
-  const first = held(controller);
-  const between = pool.run(echo(1), controller);
-  const [other, last] = [held(new AbortController()), held(controller)];
+  // Jobs may start in any order, so until `between` is done the held ones must leave a thread free.
+  const [first, between, last] = [
+    held(controller),
+    pool.run(echo(1), controller),
+    held(controller),
+  ];
   expect([await between, listeners()]).toEqual([1, 1]);
+  const other = held(new AbortController());
   controller.abort("stop");
   Atomics.store(cells, 0, 1);
   expect(await Promise.all([first, other, last])).toEqual(["stop", undefined, "stop"]);
