@@ -41,8 +41,6 @@ const LANDMARKS = new Set([
   "error",
 ]);
 
-export type Places = "all" | "landmarks" | "none";
-
 /** Turns what the seam reports into a trace, and keeps what a report needs to explain a failure. */
 export class Recorder {
   readonly events: TraceEvent[] = [];
@@ -53,7 +51,7 @@ export class Recorder {
   readonly heldErrors = new Map<SubjectState, Deed & { error: unknown }>();
   steps = 0;
   /** Which events get their place, at present. That costs more than the event. */
-  places: Places = "all";
+  places: "all" | "landmarks" | "none" = "all";
   private readonly subjects = new WeakMap<Subject, SubjectState>();
   private readonly labelCounts = new Map<string, number>();
   /** What the run has made, where that is being told. */

@@ -35,7 +35,7 @@ export async function explain(
   const replays = Math.min(REPLAYS, Math.ceil(SHRINK_STEPS / REPLAYS / smallest.turns));
   for (let replay = 1; ; replay++) {
     const departures = new Departures(smallest.choices, passing ?? smallest.choices);
-    const run = await runner.run(departures, replay === replays ? "landmarks" : undefined);
+    const run = await runner.run(departures, replay === replays ? "landmarks" : "search");
     if (run.failure?.kind !== kind) {
       const summary = "it failed, and then did not on the same schedule";
       return runner.report(found, unrepeatable(summary, found.failure));
@@ -49,7 +49,7 @@ export async function explain(
 /** A run with the places that its report needs. Those of a livelock are usually all at its two ends. */
 async function placedRun(runner: Runner, kind: string): Promise<Simulation> {
   if (kind === "livelock") {
-    const run = await runner.run(following([]), "none");
+    const run = await runner.run(following([]), "ends");
     if ([...run.recorder.blocked.values()].every(hasPlaces)) return run;
   }
   return runner.run(following([]), "landmarks");

@@ -79,7 +79,7 @@ export class Awaits {
     const { simulation } = this;
     const site = by === "engine" ? sites?.shift() : simulation.here();
     const reaction = { goroutine: simulation.current, site, step: simulation.turns };
-    if (simulation.places) this.waiting.add(reaction);
+    if (simulation.detail !== "search") this.waiting.add(reaction);
     simulation.footprints?.subscribed(promise);
 
     const held = (handler: Handler, otherwise: Handler) => (outcome: unknown) => {

@@ -92,7 +92,8 @@ export class Loop {
       } else if (!task.cancelled) {
         if (task.kind !== "alarm") this.steps++;
         const isAtAnEnd = this.steps < FIRST_PLACED || this.steps > limits.maxSteps - LAST_PLACED;
-        if (simulation.places) recorder.places = isAtAnEnd ? "all" : simulation.places;
+        const between = simulation.detail === "landmarks" ? "landmarks" : "none";
+        if (simulation.detail !== "search") recorder.places = isAtAnEnd ? "all" : between;
         await simulation.step(task);
       }
     }

@@ -8,12 +8,11 @@ import {
   wrongNumber,
 } from "../../runtime/arguments.js";
 import { scheduler } from "../../runtime/scheduler.js";
-import type { Places } from "../../trace/recorder.js";
 import { type Failure, report } from "../report.js";
 import { withPlatform } from "./platform/index.js";
 import { type Chooser, trim } from "./schedule.js";
 import type { SimulationError } from "../simulation-error.js";
-import { type Limits, Simulation } from "./simulation.js";
+import { type Detail, type Limits, Simulation } from "./simulation.js";
 
 /** Options of both `simulate` and `explore`. */
 export interface RunOptions {
@@ -78,9 +77,9 @@ export class Runner {
   }
 
   /** Runs it once, after every run that was asked for earlier. */
-  run(chooser: Chooser, places?: Places): Promise<Simulation> {
+  run(chooser: Chooser, detail: Detail = "search"): Promise<Simulation> {
     const turn = previousTurn.then(async () => {
-      const simulation = new Simulation(chooser, this.limits, places);
+      const simulation = new Simulation(chooser, this.limits, detail);
       await simulation.run(this.program);
       return simulation;
     });

@@ -12,7 +12,7 @@ import {
 import { resumeFairly } from "../../runtime/time-slice.js";
 import { Wait } from "../../runtime/wait.js";
 import type { CallSite } from "../../trace/call-site.js";
-import { CLOCK, type Goroutine, type Places, Recorder } from "../../trace/recorder.js";
+import { CLOCK, type Goroutine, Recorder } from "../../trace/recorder.js";
 import { type Failure, thrownBy } from "../report.js";
 import type { Footprints } from "../search/dpor/footprints.js";
 import type { Assumption } from "./assumptions.js";
@@ -36,6 +36,12 @@ export interface Limits {
   readonly lag: number;
   readonly grace: number;
 }
+
+/**
+ * How much a run records. A "search" keeps its last events, and no places. The others keep every
+ * event, with its place near the run's two ends; "landmarks" places the landmarks between them too.
+ */
+export type Detail = "search" | "ends" | "landmarks";
 
 const RANDOM: Subject = { kind: "Math.random" };
 const SEEDS = 2 ** 20;
@@ -88,13 +94,13 @@ export class Simulation implements Scheduler {
   constructor(
     private readonly chooser: Chooser,
     readonly limits: Limits,
-    /** The places that a long run notes in its middle. A run that is only for a search has none at all. */
-    readonly places: Places | undefined,
+    readonly detail: Detail,
   ) {
+    const isSearch = detail === "search";
     this.queue = new RunQueue(limits.lag > 0, this);
-    this.recorder = new Recorder(() => this.time, places ? Infinity : SEARCH_EVENTS_KEPT);
-    if (places) this.recorder.tellOutsiders();
-    else this.recorder.places = "none";
+    this.recorder = new Recorder(() => this.time, isSearch ? SEARCH_EVENTS_KEPT : Infinity);
+    if (isSearch) this.recorder.places = "none";
+    else this.recorder.tellOutsiders();
     this.footprints = chooser.footprints;
     if (!this.switchesAtAwaits) this.assumed.add("operations");
   }
@@ -174,7 +180,7 @@ export class Simulation implements Scheduler {
   }
 
   touch(subject: object, access: Access, whole?: Subject): void {
-    if (access === "new" && this.places) this.recorder.made(subject, whole);
+    if (access === "new" && this.detail !== "search") this.recorder.made(subject, whole);
     if (access === "close") this.hasActed = true;
     this.footprints?.touch(subject, access, whole);
   }
