@@ -3,7 +3,7 @@
 // are therefore written once, here.
 
 import { onAbort } from "./abort.js";
-import { scheduler } from "./scheduler.js";
+import { isLive, scheduler } from "./scheduler.js";
 import { mayResume, resumeFairly, resumeInOrder } from "./time-slice.js";
 import { type Shape, type WaitQueue, Waiter } from "./wait-queue.js";
 
@@ -83,7 +83,7 @@ const RESOLVED = /* @__PURE__ */ Promise.resolve();
 
 /** Whether a goroutine whose operation is ready may simply carry on. */
 export function mayGoOn(): boolean {
-  return (scheduler === undefined || scheduler.isPassive === true) && mayResume();
+  return isLive() && mayResume();
 }
 
 /** The promise of an operation that finished without blocking. */
