@@ -1,7 +1,7 @@
 import { execFile } from "node:child_process";
 import { existsSync, mkdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { dirname, resolve } from "node:path";
-import { promisify } from "node:util";
+import { promisify, stripVTControlCharacters } from "node:util";
 import { simulate } from "gochan/testing";
 import { afterAll, describe, expect, test, vi } from "vitest";
 import { codeBlocks, pages } from "../../scripts/docs/markdown.js";
@@ -83,9 +83,8 @@ describe.concurrent("the TypeScript snippets", () => {
     const alias = { "gochan/debug": resolve("src/debug/index.ts"), gochan: resolve("src/node.ts") };
     const config = { resolve: { alias }, test: { dir } };
     const path = write("vitest.config.js", `export default ${JSON.stringify(config)}`);
-    expect((await node("node_modules/vitest/vitest.mjs", "run", "--config", path)).stdout).toMatch(
-      /2 passed/,
-    );
+    const { stdout } = await node("node_modules/vitest/vitest.mjs", "run", "--config", path);
+    expect(stripVTControlCharacters(stdout)).toMatch(/Test Files +2 passed/);
   });
 });
 

@@ -38,7 +38,7 @@ function stage({
 const doubling = {
   values: fc.nat(),
   expected: (inputs) => inputs.map((n) => n * 2),
-  numRuns: 25,
+  numRuns: process.env.THOROUGH ? 60 : 25,
   seed: 1,
 };
 
