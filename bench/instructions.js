@@ -1,6 +1,6 @@
 // node bench/instructions.js WORKLOAD [LIBRARY]
-// Counts instructions an operation with valgrind. That is steady enough to judge a change of 2%,
-// which timing is not. Two run lengths are subtracted, so that start-up and warm-up cancel out.
+// Counts instructions an operation with valgrind. That is steadier than timing, but one count can be
+// off by 10% or more. Two run lengths are subtracted, so that start-up and warm-up cancel out.
 import { spawnSync } from "node:child_process";
 import { workloads } from "./workloads.js";
 
