@@ -38,6 +38,10 @@ async function after(page, act) {
 }
 const press = (page, selector) => after(page, () => page.click(selector));
 
+/**
+ * Replaces the program. `code` must not be blank: for 200 ms after it gains focus, CodeMirror takes a
+ * caret with no text before it for the browser's own doing, and may drop the edit that put it there.
+ */
 async function type(page, code) {
   await page.click(".cm-content");
   await page.keyboard.press("Control+a");
@@ -220,9 +224,13 @@ describe("running", () => {
     await text(page, ".cm-line.step").toContain("go(async function producer");
     await picture(page, "#forward").click();
     await text(page, ".cm-line.step").toContain("for await");
-    await type(page, "\n".repeat(20));
+    const edited = "// edited\n".repeat(20);
+    await type(page, edited);
+    await expect.poll(() => code(page)).toBe(edited);
+    // The picture reports its step in a message. The page's own listener hears it before this one.
+    await page.evaluate('addEventListener("message", ({ data }) => (window.heard = data))');
     await picture(page, "#forward").click();
-    await expect.poll(() => picture(page, "#now").textContent()).toMatch(/^Step 3 /);
+    await expect.poll(() => page.evaluate("window.heard")).toBe("program.ts:8");
     expect(await page.locator(".cm-line.step").count()).toBe(0);
   });
 
