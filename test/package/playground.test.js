@@ -230,6 +230,7 @@ describe("running", () => {
     // The picture reports its step in a message. The page's own listener hears it before this one.
     await page.evaluate('addEventListener("message", ({ data }) => (window.heard = data))');
     await picture(page, "#forward").click();
+    await expect.poll(() => picture(page, "#now").textContent()).toMatch(/^Step 3 /);
     await expect.poll(() => page.evaluate("window.heard")).toBe("program.ts:8");
     expect(await page.locator(".cm-line.step").count()).toBe(0);
   });
