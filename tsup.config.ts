@@ -15,16 +15,6 @@ const entries = {
   debug: "src/debug/index.ts",
 };
 
-/**
- * A user's minifier cannot shorten property names, so the build does it for these of the core. None
- * may be public, stored, read by the trace page's script, or a name in another library. The `$` keeps
- * them clear of a subclass's own.
- */
-const INTERNAL = `sendq recvq waiters sibling withdraw followUp holdsValue handOffs unwatch unlisten
-  canSend canRecv hasDefault succeed touch claim record isPassive shape resize slots prev park head outcome`.split(
-  /\s+/,
-);
-
 /** Converts file by file, so that these entries share their chunks too. */
 function writeCommonJs(file: string): void {
   const source = readFileSync(file, "utf8");
@@ -46,13 +36,6 @@ const code: Options = {
   // The entries share chunks, so that a process has one copy of the runtime.
   splitting: true,
   removeNodeProtocol: false,
-  esbuildOptions(options) {
-    options.mangleProps = new RegExp(`^(${INTERNAL.join("|")})$`);
-    options.mangleQuoted = true;
-    options.mangleCache = Object.fromEntries(
-      INTERNAL.map((name, i) => [name, `$${(10 + i).toString(36)}`]),
-    );
-  },
   plugins: [
     {
       name: "commonjs",

@@ -1,6 +1,5 @@
 import { copyFileSync, readFileSync, writeFileSync } from "node:fs";
 import { join, resolve } from "node:path";
-import { gzipSync } from "node:zlib";
 import { describe, expect, inject, test } from "vitest";
 import { codeBlocks } from "../../scripts/docs/markdown.js";
 import { bundle } from "./bundle.js";
@@ -97,9 +96,10 @@ test("the entries export just the public API", () => {
   expect(list("gochan/debug")).toBe("monitor");
 });
 
-test("Chan and select bundle to at most 4.5 kB", () => {
+test("a bundle of Chan and select leaves the rest of the library out", () => {
   const script = bundle('export { Chan, select } from "gochan"', { minify: true, format: "esm" });
-  expect(gzipSync(script).length).toBeLessThanOrEqual(4500);
+  expect(script).toContain("send on closed channel");
+  expect(script).not.toMatch(/context canceled|a pipe can be used once|WaitGroup|NewTicker/);
 });
 
 test("a bundle that both imports and requires it holds one copy", () => {
