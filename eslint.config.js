@@ -17,7 +17,7 @@ const layers = [
 /** The packages that a folder may import. The others import none, not even `node:*`. */
 const packages = {
   testing: "fast-check$",
-  threads: "node:|piscina$",
+  threads: "node:",
   bullmq: "node:|bullmq$|ioredis$",
 };
 

@@ -54,6 +54,13 @@ export function checkMilliseconds(name: string, value: number): void {
   }
 }
 
+/** Checks a limit that may be left out. */
+export function checkPositive(name: string, value: number | undefined): void {
+  if (value !== undefined && !(typeof value === "number" && value > 0)) {
+    throw wrongNumber(name, "a number above 0", value);
+  }
+}
+
 export function checkFunction(name: string, value: unknown): void {
   if (typeof value !== "function") throw wrong(name, "a function", value);
 }

@@ -1,21 +1,16 @@
-import type { Batch } from "./batch.js";
 import type { Moved, Parcel } from "./parcel.js";
 import type { Kind } from "./protocol.js";
+import type { Thread } from "./thread.js";
 import type { Watchlist } from "./watchlist.js";
 
 /** One call of the module's function, from when it is accepted until its promise is settled. */
 export class Job {
   readonly promise: Promise<unknown>;
   settled = false;
-  /** How often it was sent to a thread that died without starting anything. */
-  falseStarts = 0;
-  /** The batch that it last joined, and its place there. */
-  batch: Batch | undefined = undefined;
+  /** The thread that has it, and its place in that thread's batch. */
+  thread: Thread | undefined = undefined;
   index = 0;
-  /** The list of its signal, if it has one, and its neighbours there. */
   watchlist: Watchlist | undefined = undefined;
-  prev: Job | undefined = undefined;
-  next: Job | undefined = undefined;
   /** Takes each value that a stream yields. */
   onYield: ((value: unknown) => void) | undefined = undefined;
   private resolve!: (result: unknown) => void;
@@ -34,9 +29,14 @@ export class Job {
     });
   }
 
-  /** A stream holds its thread, and what is transferred cannot be taken back, so neither is batched. */
+  /** Whether it is tied to the first thread that it is sent to, as what was transferred there is. */
+  get cannotMove(): boolean {
+    return this.kind === "teardown" || this.moved !== undefined;
+  }
+
+  /** A stream holds its thread for long, so it is not batched either. */
   get travelsAlone(): boolean {
-    return this.kind !== "run" || this.moved !== undefined;
+    return this.kind === "stream" || this.cannotMove;
   }
 
   /** Only the first call counts, so the late reply to an abandoned job is dropped. */

@@ -1,6 +1,6 @@
 /**
  * @typedef {object} Loaded
- * @property {(job: unknown) => unknown} fn If the module is unusable, this throws the reason.
+ * @property {(job: unknown) => unknown} fn If the module has no such function, this throws.
  * @property {(() => unknown) | undefined} [teardown]
  */
 
@@ -16,8 +16,8 @@ export async function load(url, name) {
     namespace = await import(url);
   } catch (cause) {
     const { message, code } = Object(cause);
-    const error = new Error(`ThreadPool cannot load ${url}: ${message ?? cause}`, { cause });
-    return { fn: () => Promise.reject(Object.assign(error, { code })) };
+    const text = `ThreadPool cannot load ${url}: ${message ?? cause}`;
+    throw Object.assign(new Error(text, { cause }), { code });
   }
 
   // Node sees only some of a CommonJS module's exports by name. All of them are on its default, and

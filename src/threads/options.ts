@@ -1,9 +1,9 @@
 import {
   checkCount,
   checkOption,
+  checkPositive,
   type WaitOptions,
   wrong,
-  wrongNumber,
 } from "../runtime/arguments.js";
 import { checkTransferList } from "./transfer.js";
 
@@ -70,10 +70,4 @@ export function checkPoolOptions(options: ThreadPoolOptions | undefined): void {
 export function checkJobOptions(options: JobOptions | undefined): void {
   checkPositive("options.timeout", options?.timeout);
   if (options?.transfer !== undefined) checkTransferList("options.transfer", options.transfer);
-}
-
-function checkPositive(name: string, value: number | undefined): void {
-  if (value !== undefined && !(typeof value === "number" && value > 0)) {
-    throw wrongNumber(name, "a number above 0", value);
-  }
 }

@@ -1,6 +1,6 @@
 // Node sends a thread's first write to the main thread, and holds the rest until that is
 // acknowledged. A thread that is ended, or never rests, loses them. So here every write leaves at
-// once, and during a batch by the same port as the results, which therefore never overtake it.
+// once, by the same port as the results, which therefore never overtake it.
 
 import { Buffer } from "node:buffer";
 
@@ -17,28 +17,21 @@ const COST_OF_A_WRITE = 256;
 
 /**
  * On a thread: takes over stdout and stderr.
- * @param {() => import("node:worker_threads").MessagePort | undefined} currentPort
+ * @param {import("node:worker_threads").MessagePort} port
  */
-export function forwardOutput(currentPort) {
+export function forwardOutput(port) {
   let sent = 0;
   for (const stream of /** @type {const} */ (["stdout", "stderr"])) {
-    const writev = process[stream]._writev?.bind(process[stream]);
-    if (!writev) continue;
     process[stream]._writev = (chunks, done) => {
-      const port = currentPort();
-      if (port) {
-        const bytes = chunks
-          .map(({ chunk, encoding }) => Buffer.from(chunk, encoding).toString("latin1"))
-          .join("");
-        sent += bytes.length + COST_OF_A_WRITE;
-        const gate = sent > BURST ? new Int32Array(new SharedArrayBuffer(4)) : undefined;
-        port.postMessage({ stream, bytes, gate });
-        if (gate) {
-          Atomics.wait(gate, 0, 0);
-          sent = 0;
-        }
-      } else {
-        writev(chunks, () => {});
+      const bytes = chunks
+        .map(({ chunk, encoding }) => Buffer.from(chunk, encoding).toString("latin1"))
+        .join("");
+      sent += bytes.length + COST_OF_A_WRITE;
+      const gate = sent > BURST ? new Int32Array(new SharedArrayBuffer(4)) : undefined;
+      port.postMessage({ stream, bytes, gate });
+      if (gate) {
+        Atomics.wait(gate, 0, 0);
+        sent = 0;
       }
       done();
     };

@@ -20,11 +20,13 @@ import { isPrimitive, Packing } from "./packing.js";
  * be cloned fail alone. `moved` is what has to be transferred with it.
  * @param {unknown} value
  * @param {readonly object[]} [transfer]
+ * @param {() => boolean} [leavesNow] Whether it will be sent at once, which saves transferring twice.
  * @returns {{ parcel: Parcel, moved: Moved | undefined }}
  */
-export function snapshot(value, transfer) {
+export function snapshot(value, transfer, leavesNow) {
   if (isPrimitive(value) && !transfer) return { parcel: value, moved: undefined };
   const { parcel, borrows, transferList: moved } = new Packing(value, { transfer });
+  if (moved?.length && leavesNow?.()) return { parcel, moved };
   if (moved?.length) return structuredClone({ parcel, moved }, { transfer: moved });
   return { parcel: borrows ? structuredClone(parcel) : parcel, moved: undefined };
 }
@@ -33,7 +35,7 @@ export function snapshot(value, transfer) {
  * Sends `value` now: as a bare parcel, or under the key `as`.
  * @param {import("node:worker_threads").MessagePort} port
  * @param {unknown} value
- * @param {"thrown" | "yielded"} [as]
+ * @param {"thrown" | "yielded" | "unloadable"} [as]
  */
 export function post(port, value, as) {
   if (isPrimitive(value)) return port.postMessage(as ? { [as]: value } : value);

@@ -5,43 +5,35 @@
 /** @import { Parcel } from "./parcel.js" */
 
 /**
- * @typedef {"run" | "stream" | "teardown"} Kind
- *
- * @typedef {object} Request
+ * @typedef {object} Setup Comes by `parentPort`, which is then left to the user's module.
  * @property {string} url The user's module.
  * @property {string} name Its export.
- * @property {Kind} kind
- * @property {Parcel[]} jobs
- * @property {boolean} timed Whether the pool wants to be told as each job starts.
- * @property {Int32Array} states Shared memory, with one state for each job.
- * @property {import("node:worker_threads").MessagePort} port Takes each `Reply`. After a value is
- *   yielded, it brings whether another is wanted.
- */
-
-/**
- * @typedef {Parcel | { thrown: Parcel } | { yielded: Parcel } | { started: true } | Output} Reply
+ * @property {Int32Array} cells Shared memory, with one cell for each job of a batch.
+ * @property {import("node:worker_threads").MessagePort} port Carries everything else.
+ *
+ * @typedef {"run" | "stream" | "teardown"} Kind
+ *
+ * @typedef {[number: number, kind: Kind, timed: boolean, ...jobs: Parcel[]]} Batch
+ * If it is `timed`, the pool is told as each job starts. After a stream yields, the pool sends
+ * whether it wants another value.
+ *
+ * @typedef {Parcel | { thrown: Parcel } | { yielded: Parcel } | { started: true } | Output
+ *   | { loaded: true, hasTeardown: boolean } | { unloadable: Parcel }} Reply
  * Each started job, in order, ends with its result's parcel or with `thrown`.
  */
 
 /** The key under which `workerData` travels, if it has to be unpacked. */
 export const PACKED = "gochan.parcel";
 
-// The thread takes a job from WAITING to STARTED to FINISHED. The pool can step in before either
-// move, and then the move fails. That is why no job runs twice, and why ending a thread for one job
-// cannot hit the next.
-export const WAITING = 0;
-export const STARTED = 1;
-export const FINISHED = 2;
-export const TAKEN_BACK = 3;
-export const ENDED = 4;
-
 /**
- * Returns whether the job was in the state `from`, and so is now in `to`.
- * @param {Int32Array} states
+ * A job's cell holds its batch's number while it waits, minus that number while it runs, and then 0.
+ * The thread makes both moves, but the pool can clear the cell before either, and then the move
+ * fails. That is why no job runs twice, and why ending a thread for one job cannot hit the next.
+ * @param {Int32Array} cells
  * @param {number} index
  * @param {number} from
  * @param {number} to
  */
-export function move(states, index, from, to) {
-  return Atomics.compareExchange(states, index, from, to) === from;
+export function move(cells, index, from, to) {
+  return Atomics.compareExchange(cells, index, from, to) === from;
 }

@@ -4,7 +4,7 @@ import type { Job } from "./job.js";
 export async function* valuesOf(job: Job, start: () => void): AsyncGenerator<unknown, void> {
   let wake: (step?: { value: unknown }) => void;
   function end(): void {
-    job.batch?.askForMore(false);
+    job.thread?.askForMore(false);
     wake();
   }
   start();
@@ -16,7 +16,7 @@ export async function* valuesOf(job: Job, start: () => void): AsyncGenerator<unk
       const step = await new Promise<{ value: unknown } | undefined>((resolve) => (wake = resolve));
       if (!step) break;
       yield step.value;
-      job.batch?.askForMore(true);
+      job.thread?.askForMore(true);
     }
     await job.promise;
   } finally {

@@ -12,18 +12,33 @@ import {
   type ThreadPoolOptions,
 } from "./options.js";
 import { snapshot } from "./parcel.js";
+import { spawner } from "./spawn.js";
 import { valuesOf } from "./stream.js";
-import { Threads } from "./threads.js";
 import { Watchlist } from "./watchlist.js";
 
 /** Jobs can be batched only if many are offered at once, so `funcs` has this many for each thread. */
 const FUNCS_PER_THREAD = 256;
 
-/** Runs a module's function on worker threads, for work that needs more than one core. */
+/**
+ * Runs a module's function on worker threads, for work that needs more than one core.
+ *
+ * @example
+ * ```ts
+ * import { ThreadPool } from "gochan/threads";
+ *
+ * // A module is usually a file: new URL("square.js", import.meta.url)
+ * const pool = new ThreadPool<number, number>("data:text/javascript,export default (n) => n * n");
+ * console.log(await pool.run(12));
+ * await pool.close();
+ * ```
+ *
+ * ```text
+ * 144
+ * ```
+ */
 export class ThreadPool<J = unknown, R = unknown> {
   /** Workers for `pipe.map`, `splitSlice` and the other patterns that run their jobs on this pool. */
   readonly funcs: WorkerFuncs<J, R>;
-  private readonly threads: Threads;
   private readonly dispatcher: Dispatcher;
   private readonly timeout: number | undefined;
   private readonly terminateOnAbort: boolean;
@@ -39,8 +54,7 @@ export class ThreadPool<J = unknown, R = unknown> {
     this.timeout = options?.timeout;
     this.terminateOnAbort = options?.onAbort === "terminate";
     this.funcs = fromFunction((job: J, ctx) => this.run(job, ctx), size * FUNCS_PER_THREAD);
-    this.threads = new Threads(target, size, options ?? {});
-    this.dispatcher = new Dispatcher(this.threads, size);
+    this.dispatcher = new Dispatcher(target, size, spawner(options ?? {}));
   }
 
   /**
@@ -66,9 +80,8 @@ export class ThreadPool<J = unknown, R = unknown> {
     try {
       this.admit(options);
       const accepted = this.newJob("stream", job, options);
-      return valuesOf(accepted, () =>
-        this.start(accepted, this.admit(options)),
-      ) as AsyncIterable<Y>;
+      const start = () => this.start(accepted, this.admit(options));
+      return valuesOf(accepted, start) as AsyncIterable<Y>;
     } catch (error) {
       return { [Symbol.asyncIterator]: () => ({ next: () => Promise.reject(error) }) };
     }
@@ -100,7 +113,8 @@ export class ThreadPool<J = unknown, R = unknown> {
 
   private newJob(kind: "run" | "stream", job: J, options: JobOptions | undefined): Job {
     checkJobOptions(options);
-    const { parcel, moved } = snapshot(job, options?.transfer);
+    const leavesNow = () => kind === "run" && this.dispatcher.free() !== undefined;
+    const { parcel, moved } = snapshot(job, options?.transfer, leavesNow);
     return new Job(kind, parcel, moved, options?.timeout ?? this.timeout);
   }
 
@@ -114,16 +128,12 @@ export class ThreadPool<J = unknown, R = unknown> {
   }
 
   private async shutDown(): Promise<void> {
-    await this.dispatcher.idle();
-    // Offered together to idle threads, these go one to each.
-    const teardowns = Array.from(
-      { length: this.forced ? 0 : this.threads.toTearDown },
-      () => new Job("teardown"),
-    );
-    for (const job of teardowns) this.dispatcher.add(job);
+    await this.dispatcher.drained();
+    const loaded = this.dispatcher.threads.filter((thread) => thread.hasTeardown);
+    const teardowns = loaded.map(() => new Job("teardown"));
+    loaded.forEach((thread, index) => thread.run([teardowns[index]!]));
     const outcomes = await Promise.allSettled(teardowns.map((job) => job.promise));
-    await this.dispatcher.idle();
-    await this.threads.end();
+    await this.dispatcher.end();
     for (const outcome of outcomes) {
       if (outcome.status === "rejected" && !this.forced) throw outcome.reason;
     }
@@ -131,9 +141,8 @@ export class ThreadPool<J = unknown, R = unknown> {
 
   private force(cause: unknown): void {
     this.forced = true;
-    for (const job of this.dispatcher.destroy()) {
-      job.settle(false, new Error("the ThreadPool was closed before this job finished", { cause }));
-    }
+    const error = new Error("the ThreadPool was closed before this job finished", { cause });
+    void this.dispatcher.end(error);
     this.closing ??= this.shutDown();
   }
 }

@@ -6,9 +6,7 @@ import type { Job } from "./job.js";
  * watch for each, the garbage collector takes about a third of a trivial job's time.
  */
 export class Watchlist {
-  /** Doubly linked, so that any job can leave in constant time. */
-  private first: Job | undefined = undefined;
-  private last: Job | undefined = undefined;
+  private readonly jobs = new Set<Job>();
   private unwatch: (() => void) | undefined = undefined;
 
   /** @param terminate Whether an abort ends the threads of the jobs that have started. */
@@ -19,23 +17,12 @@ export class Watchlist {
 
   add(job: Job): void {
     job.watchlist = this;
-    job.prev = this.last;
-    if (this.last) this.last.next = job;
-    else {
-      this.first = job;
-      this.watch();
-    }
-    this.last = job;
+    if (this.jobs.add(job).size === 1) this.watch();
   }
 
   remove(job: Job): void {
-    const { prev, next } = job;
-    if (prev) prev.next = next;
-    else this.first = next;
-    if (next) next.prev = prev;
-    else this.last = prev;
-    job.prev = job.next = undefined;
-    if (!this.first) this.unwatch!();
+    this.jobs.delete(job);
+    if (this.jobs.size === 0) this.unwatch!();
   }
 
   private watch(): void {
@@ -43,12 +30,12 @@ export class Watchlist {
     this.unwatch = onAbort(
       this.signal,
       (reason) => {
-        for (let job; (job = this.first);) {
-          if (job.batch?.withdraw(job.index) === false && this.terminate) started.push(job);
+        for (const job of this.jobs) {
+          if (job.thread?.withdraw(job) === false && this.terminate) started.push(job);
           job.settle(false, reason);
         }
       },
-      () => started.splice(0).forEach((job) => job.batch!.terminate(job.index)),
+      () => started.forEach((job) => job.thread?.interrupt(job)),
     );
   }
 }

@@ -109,9 +109,9 @@ test("a bundle that both imports and requires it holds one copy", () => {
 });
 
 test("the current Node loads a TypeScript worker as it is", () => {
-  write("collatz.ts", codeBlocks("ts").find(({ info }) => info === "file=collatz.ts").code);
-  const code = 'new (require("gochan/threads").ThreadPool)("collatz.ts").run(27).then(console.log)';
-  expect(run(project, here("runtimes/node_modules/.bin/node"), ["-e", code])).toBe("111\n");
+  write("double.ts", codeBlocks("ts").find(({ info }) => info === "file=double.ts").code);
+  const code = 'new (require("gochan/threads").ThreadPool)("double.ts").run(21).then(console.log)';
+  expect(run(project, here("runtimes/node_modules/.bin/node"), ["-e", code])).toBe("42\n");
 });
 
 test.each([false, true])(

@@ -1,4 +1,4 @@
-import { writeFileSync } from "node:fs";
+import { readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { describe, expect, inject, test } from "vitest";
 import { bundle } from "./bundle.js";
@@ -35,6 +35,11 @@ test.each([
   ["the current Node", join(import.meta.dirname, "runtimes/node_modules/.bin/node")],
 ])("in %s, a job logs, streams, transfers and tears down", (_, node) => {
   expect(run(project, node, [write("threads-app.js", APP)])).toBe(PRINTS);
+});
+
+test("installing gochan installs nothing else", () => {
+  const manifest = JSON.parse(readFileSync(join(project, "node_modules/gochan/package.json")));
+  expect(manifest.dependencies).toBeUndefined();
 });
 
 describe.each([

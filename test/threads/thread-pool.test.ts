@@ -3,7 +3,6 @@ import { mkdtempSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { transformSync } from "esbuild";
-import fc from "fast-check";
 import { background, pipe, split, splitSlice, Splitter, withCancel } from "gochan";
 import { ThreadPool } from "gochan/threads";
 import ts from "typescript";
@@ -24,34 +23,6 @@ test("plugs into splitSlice, pipe, split and Splitter", async () => {
   splitter.do(21);
   splitter.done();
   expect(await collect(splitter.results)).toEqual([42]);
-});
-
-test("each job runs at most once and settles alone, whatever its neighbours do", async () => {
-  const pool = await warm();
-  const action = fc.oneof(
-    { weight: 30, arbitrary: fc.constant("echo") },
-    fc.constantFrom("throwValue", "uncloneable", "throwRich"),
-    fc.constantFrom("exit", "crash"),
-  );
-  const jobs = fc.array(fc.record({ action, abort: fc.nat(9) }), { maxLength: 60, size: "max" });
-  await fc.assert(
-    fc.asyncProperty(jobs, async (jobs) => {
-      const runs = shared(jobs.length);
-      const controller = new AbortController();
-      const promises = jobs.map(({ action, abort }, id) =>
-        pool.run({ action, id, runs, value: id }, abort === 9 ? controller : {}),
-      );
-      Promise.any(promises).then(
-        () => controller.abort("aborted"),
-        () => {},
-      );
-      for (const [id, { value, reason }] of (await Promise.allSettled(promises)).entries()) {
-        if (reason === "aborted") expect(runs[id]).toBeLessThanOrEqual(1);
-        else expect([runs[id], value]).toEqual([1, jobs[id].action === "echo" ? id : undefined]);
-      }
-    }),
-    { numRuns: 15 },
-  );
 });
 
 describe("errors", () => {

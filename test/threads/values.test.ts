@@ -6,7 +6,7 @@ import fc from "fast-check";
 import { ThreadPool, transfer } from "gochan/threads";
 import { afterAll, describe, expect, test } from "vitest";
 import { range } from "../support/values.js";
-import { echo, fixture, open, warm } from "./pools.js";
+import { echo, fixture, open, shared, warm } from "./pools.js";
 
 const pool = new ThreadPool(fixture, { export: "act", threads: 1 });
 afterAll(() => pool.close());
@@ -205,6 +205,21 @@ describe("transfer", () => {
     expect(await once(port1, "message")).toEqual(["hello"]);
     port1.close();
     expect(await Promise.all(jobs)).toEqual([1, undefined, 3]);
+  });
+
+  test("fails only its own job if the port closes while the job is queued", async () => {
+    const [{ port1, port2 }, cells] = [new MessageChannel(), shared(1)];
+    const held = pool.run({ action: "waitFor", cells, value: 1 });
+    const moved = pool.run({ action: "greet", port2 }, { transfer: [port2] }).catch(String);
+    port1.close();
+    await once(port1, "close");
+    await new Promise(setImmediate);
+    Atomics.store(cells, 0, 1);
+    expect(await Promise.all([held, moved, thereAndBack(1)])).toEqual([
+      undefined,
+      expect.stringMatching(/detached/),
+      1,
+    ]);
   });
 
   test("takes nothing from a call that is refused", async () => {
