@@ -71,15 +71,18 @@ interface Link {
 /** Goroutines that each hold what the next one wants. */
 export function lockCycle(blocked: BlockedWait[]): string | undefined {
   const waitsOf = new Map<Goroutine, BlockedWait[]>();
+  const writersOf = new Map<unknown, BlockedWait[]>();
   for (const wait of blocked) {
     if (!waitsOf.get(wait.goroutine)?.push(wait)) waitsOf.set(wait.goroutine, [wait]);
+    if (wait.event.operation !== "lock") continue;
+    if (!writersOf.get(wait.subjects[0])?.push(wait)) writersOf.set(wait.subjects[0], [wait]);
   }
 
   function* linksFrom(wait: BlockedWait): Generator<Link> {
     const [subject] = wait.subjects;
     if (!subject) return;
     const { label, holds, kind } = subject;
-    const writer = writerAhead(wait, blocked);
+    const writer = writerAhead(wait, writersOf.get(subject) ?? []);
     if (writer) yield { blocks: "", wait: writer };
     for (const hold of writer ? [] : holds) {
       // Who will count a WaitGroup down is known only if it was started for that.
