@@ -14,7 +14,7 @@ export function go(fn: () => unknown): void {
 }
 
 /** Starts `run`, which wraps the user's `fn`. A trace calls the goroutine by `fn`'s name. */
-export function spawn(run: () => unknown, fn: () => unknown): void {
+export function spawn(run: () => unknown, fn: (...args: never[]) => unknown): void {
   if (scheduler) scheduler.start(run, fn.name, fn);
   else startOnEventLoop(run);
 }
@@ -26,6 +26,8 @@ export function goLater(fn: () => unknown): () => void {
   return start;
 }
 
+// Letting several starts share a promise makes a large fan-in much quicker. But then several slow
+// goroutines run in a turn, although the first has spent the slice.
 export function startOnEventLoop(run: () => unknown): void {
   void (mayWake() ? Promise.resolve() : readyLater()).then(() => detach(run()));
 }

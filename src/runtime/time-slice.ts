@@ -1,8 +1,12 @@
 // Go preempts a busy goroutine. Promises do not: a loop whose awaits are always ready never leaves
-// the microtask queue, and timers and I/O starve. So goroutines share a time slice, which is handed
-// out as credit for a few resumptions at a time. Without credit a goroutine joins a backlog. That
-// drains once those ahead have run, or on the event loop's next turn if they have spent the slice.
-// Only the resuming is put off; the operation itself has already happened.
+// the microtask queue, and timers and I/O starve. So goroutines share a time slice, under two rules:
+//
+// 1. To start, to be woken or to go on after an operation, a goroutine spends one credit. Only
+//    `refill` gives more, and once the slice is spent it gives none until the event loop's next turn.
+// 2. Only a few goroutines are started or woken before one of them has run. Under rule 1 alone, a
+//    quick loop could earn the most credit, and then spend it all on waking slow goroutines.
+//
+// A goroutine that may not resume waits in line. The operation itself has already happened.
 
 import { nextTurn } from "./event-loop.js";
 import { isFake, requestsAreIsolated } from "./host.js";
@@ -14,51 +18,35 @@ interface Resumable {
 
 const SLICE_MS = 2;
 /** Ends a slice when the clock is fake, so that such a test behaves the same on any machine. */
-const SLICE_RESUMPTIONS = 50_000;
+const SLICE_CREDIT = 50_000;
 /** Reading the clock costs as much as an operation, so it is read once in up to this many. */
 const MOST_CREDIT = 64;
-/** A woken goroutine may work for long, so at most this many are let go before any of them has run. */
+/** The few of rule 2, and the credit that a turn starts with. A turn that needs less opens no slice. */
 const FEW = 4;
 
-let backlog = /* @__PURE__ */ new Ring<Resumable>();
-/** Resumptions left before the next look at the clock. A program that needs few opens no slice. */
+const ordinary = /* @__PURE__ */ new Ring<Resumable>();
+/** Those that a timer woke have a line of their own, or a long line would make every timer late. */
+const timed = /* @__PURE__ */ new Ring<Resumable>();
+let line = ordinary;
+
 let credit = FEW;
-/** Goroutines woken or started since one last went on by itself. */
+/** With this much credit or less, a `refill` is due. Asking early keeps quick loops out of the line. */
+let reserve = 0;
+/** Goroutines started or woken since one was last seen to run. */
 let crowd = 0;
-/** Resumptions granted in this slice. Zero when no slice is open. */
+/** The credit given out in this slice. Zero when no slice is open. */
 let granted = 0;
 let sliceStart = 0;
-/** Whether the microtask queue has come round since `renew` last gave credit. */
-let cameRound = true;
-let isUrgent = false;
 
-/** Whether the running goroutine may go on in this turn of the event loop. */
+/** Whether the running goroutine may go on. */
 export function mayResume(): boolean {
-  if (credit === 0 && !renew()) return false;
-  credit--;
   crowd = 0;
-  return true;
+  return spend();
 }
 
-/**
- * A fast path: a loop of quick operations gets more credit without joining an empty backlog. It gets
- * it once a round, or one synchronous stretch could let any number go before one of them had run.
- */
-function renew(): boolean {
-  if (!cameRound || backlog.size > 0 || granted < MOST_CREDIT || isSpent()) return false;
-  cameRound = false;
-  void Promise.resolve().then(() => (cameRound = true));
-  granted += credit = MOST_CREDIT;
-  return true;
-}
-
-/** Whether one more goroutine may be woken or started at once. It must not pass those who wait. */
+/** Whether one more goroutine may be started or woken at once. It must not pass those in line. */
 export function mayWake(): boolean {
-  if (backlog.size > 0 && !isUrgent) return false;
-  if (crowd === FEW || (credit === 0 && !renew())) return false;
-  credit--;
-  crowd++;
-  return true;
+  return !isAnyoneInLine() && crowd++ < FEW && spend();
 }
 
 export function resumeFairly(goroutine: Resumable): void {
@@ -66,41 +54,59 @@ export function resumeFairly(goroutine: Resumable): void {
   else resumeInOrder(goroutine);
 }
 
-/** Joins the backlog, so that all who are woken later resume later. */
+/** Joins the line, so that all who are woken later resume later. */
 export function resumeInOrder(goroutine: Resumable): void {
-  if (backlog.size === 0) void Promise.resolve().then(drain);
-  backlog.push(goroutine);
+  if (credit > reserve) refillSoon();
   credit = 0;
+  line.push(goroutine);
 }
 
-/** Lets the first few that a timer wakes pass the backlog, or the timer would be late after all. */
+/** Runs a timer's callback. Those that it wakes join the timers' line. */
 export function urgently(wake: () => void): void {
-  credit = FEW;
-  crowd = 0;
-  isUrgent = true;
+  line = timed;
   try {
     wake();
   } finally {
-    isUrgent = false;
+    line = ordinary;
   }
-  if (backlog.size > 0) credit = 0;
 }
 
-/** Resumes a few of the backlog, lets those goroutines run, and comes back for more. */
-function drain(): void {
-  if (backlog.size === 0) return;
+function spend(): boolean {
+  if (credit === 0) return false;
+  if (credit === reserve + 1) refillSoon();
+  credit--;
+  return true;
+}
+
+function isAnyoneInLine(): boolean {
+  return ordinary.size > 0 || timed.size > 0;
+}
+
+function refillSoon(): void {
+  void Promise.resolve().then(refill);
+}
+
+/** Looks at the clock, resumes a few of those in line, and leaves the rest of its grant as credit. */
+function refill(): void {
+  credit = reserve = crowd = 0;
   if (granted === 0) openSlice();
   else if (isSpent()) return requestsAreIsolated ? putOff() : undefined;
 
-  // Credit doubles from 1, so slow operations are noticed soon and quick ones pay little.
-  const grant = Math.min(granted || 1, MOST_CREDIT);
-  const count = Math.min(grant, backlog.size, FEW);
-  for (let i = 0; i < count; i++) backlog.shift().resume();
-  crowd = 0;
-  // The rest is credit even if some still wait, or those just resumed would only queue up again.
-  credit = grant - count;
+  // Grants grow from 1, so slow operations are noticed soon and quick ones pay little.
+  const grant = Math.min(1 + (granted >> 1), MOST_CREDIT);
   granted += grant;
-  if (backlog.size > 0) void Promise.resolve().then(drain);
+  // Both lines are served, so neither can starve the other.
+  const most = Math.min(grant, FEW);
+  credit = grant - Math.max(serve(timed, most), serve(ordinary, most));
+  reserve = isAnyoneInLine() ? credit : credit >> 2;
+  if (credit === reserve) refillSoon();
+}
+
+/** Resumes up to `most` of those in `waiting`, and returns how many. */
+function serve(waiting: Ring<Resumable>, most: number): number {
+  const count = Math.min(most, waiting.size);
+  for (let i = 0; i < count; i++) waiting.shift().resume();
+  return count;
 }
 
 function openSlice(): void {
@@ -109,22 +115,20 @@ function openSlice(): void {
 }
 
 function isSpent(): boolean {
-  if (granted >= SLICE_RESUMPTIONS) return true;
+  if (granted >= SLICE_CREDIT) return true;
   return performance.now() - sliceStart >= SLICE_MS && !isFake(setTimeout);
 }
 
 function endSlice(): void {
-  granted = crowd = 0;
-  credit = backlog.size > 0 ? 0 : FEW;
-  drain();
+  granted = reserve = crowd = 0;
+  if (isAnyoneInLine()) refill();
+  else credit = FEW;
 }
 
-/** The running request takes its backlog along to its own next turn, and leaves others an empty one. */
+/** The running request takes the lines along to its own next turn, and leaves others empty ones. */
 function putOff(): void {
-  const own = backlog;
-  backlog = new Ring();
+  const own: Resumable[] = [];
+  for (const waiting of [timed, ordinary]) while (waiting.size > 0) own.push(waiting.shift());
   endSlice();
-  nextTurn(() => {
-    while (own.size > 0) resumeInOrder(own.shift());
-  });
+  nextTurn(() => own.forEach(resumeFairly));
 }

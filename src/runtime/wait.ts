@@ -96,11 +96,9 @@ export function ready(result?: unknown): Promise<unknown> {
   return wait.promise;
 }
 
-/** Resolves when those already in the time slice's backlog have resumed. */
+/** Resolves when those already in line for the time slice have resumed. */
 export function readyLater(): Promise<void> {
-  const wait = new Wait<void>("");
-  resumeInOrder(wait);
-  return wait.promise;
+  return new Promise((resume) => resumeInOrder({ resume }));
 }
 
 /** The promise of an operation that failed without blocking. */
