@@ -14,7 +14,7 @@ import {
   withTimeout,
   withValue,
 } from "gochan";
-import { afterEach, expect, test, vi } from "vitest";
+import { afterEach, describe, expect, test, vi } from "vitest";
 import { idle } from "../support/idle.js";
 import { FLAT, retainedBy } from "../support/memory.js";
 import { node, script } from "../support/process.js";
@@ -185,15 +185,43 @@ test("afterCancel starts a goroutine once, unless it is stopped first", async ()
   expect(log).toEqual(["kept", "late"]);
 });
 
-test("notifyContext ends at the first signal, and the second ends the process", () => {
-  const { stdout, signal } = script(`
-    import { background, notifyContext, sleep } from "gochan";
-    const [ctx] = notifyContext(background());
-    process.kill(process.pid, "SIGTERM");
-    await sleep(30_000, ctx).catch(() => console.log(ctx.cause().signal, process.listenerCount("SIGINT")));
-    process.kill(process.pid, "SIGINT");
-    await sleep(30_000);`);
-  expect([stdout, signal]).toEqual(["SIGTERM 0\n", "SIGINT"]);
+describe("notifyContext", () => {
+  /** Runs `code` once a SIGINT has ended the context. The sleeps only keep the process alive. */
+  const afterSignal = (code, before = "") =>
+    script(`
+      import { background, gosched, notifyContext, sleep } from "gochan";
+      const [ctx, stop] = notifyContext(background());
+      ${before}
+      process.kill(process.pid, "SIGINT");
+      await sleep(30_000, ctx).catch(() => console.log(ctx.cause().signal));
+      ${code}`);
+
+  test("ends at the first signal, and another kind ends the process", () => {
+    const { stdout, signal } = afterSignal(
+      `process.kill(process.pid, "SIGTERM"); await sleep(30_000);`,
+    );
+    expect([stdout, signal]).toEqual(["SIGINT\n", "SIGTERM"]);
+  });
+
+  test("outlives an echo and a listener like signal-exit's, but not a later Ctrl-C", () => {
+    const signalExit = `process.on("SIGINT", function last() {
+      if (process.listenerCount("SIGINT") > 1) return;
+      process.off("SIGINT", last).kill(process.pid, "SIGINT");
+    });`;
+    const { stdout, signal } = afterSignal(
+      `stop();
+      await gosched();
+      process.kill(process.pid, "SIGINT");
+      Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, 300); // the echo is heard late
+      while (process.listenerCount("SIGINT") > 1) await gosched();
+      await gosched();
+      console.log("cleaned up");
+      process.kill(process.pid, "SIGINT");
+      await sleep(30_000);`,
+      signalExit,
+    );
+    expect([stdout, signal]).toEqual(["SIGINT\ncleaned up\n", "SIGINT"]);
+  });
 });
 
 test("notifyContext stops listening when cancelled, and refuses what is no signal", () => {

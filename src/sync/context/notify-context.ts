@@ -1,9 +1,13 @@
 import { wrong } from "../../runtime/arguments.js";
+import { nextTurn } from "../../runtime/event-loop.js";
 import { type Context, type DisposableCancel, untilEvent } from "./context.js";
+
+/** A launcher such as `npm start` passes a Ctrl-C on, so the process gets it twice within this time. */
+const ECHO_MS = 250;
 
 /**
  * Like {@link withCancel}, and it also ends when the process gets one of `signals`: by default
- * SIGINT or SIGTERM. Then it stops listening, so a second Ctrl-C ends the process.
+ * SIGINT or SIGTERM. A repeat within 250 ms is ignored. A later Ctrl-C ends the process.
  */
 export function notifyContext(parent: Context, ...signals: string[]): [Context, DisposableCancel] {
   const { process } = globalThis as Partial<typeof globalThis>;
@@ -18,10 +22,33 @@ export function notifyContext(parent: Context, ...signals: string[]): [Context, 
   const names = signals.length > 0 ? signals : ["SIGINT", "SIGTERM"];
   return untilEvent(parent, (cancel) => {
     const listeners = names.map((signal) => {
-      const listener = () => cancel(Object.assign(new Error(`${signal} received`), { signal }));
+      function listener(): void {
+        ignoreEchoes(signal);
+        cancel(Object.assign(new Error(`${signal} received`), { signal }));
+      }
       process.on(signal, listener);
       return () => process.off(signal, listener);
     });
     return () => listeners.forEach((remove) => remove());
   });
+}
+
+const echoing = /* @__PURE__ */ new Set<string>();
+
+/**
+ * Keeps a listener on `signal` for a moment after the contexts have removed theirs. That also covers
+ * the dispatch under way, in which signal-exit kills the process if it finds its own listener alone.
+ */
+function ignoreEchoes(signal: string): void {
+  if (echoing.has(signal)) return;
+  const ignore = () => {};
+  function stop(): void {
+    echoing.delete(signal);
+    process.off(signal, ignore);
+  }
+  echoing.add(signal);
+  process.on(signal, ignore);
+  // After a stall, timers run before the signals that came meanwhile. So it waits one more turn.
+  const { setTimeout } = process.getBuiltinModule("timers");
+  setTimeout(() => nextTurn(stop), ECHO_MS).unref();
 }
