@@ -6,7 +6,7 @@ export interface Clock {
   now(): number;
   /** Milliseconds from an arbitrary start, which cannot. Durations are measured on this. */
   monotonic(): number;
-  /** Whether `monotonic` knows nothing of what moves the alarms: a test has faked only the timers. */
+  /** Whether `monotonic` may know nothing of what moves the alarms: a test has faked only the timers. */
   isBlind(): boolean;
   /** Calls `ring` after `ms`, never synchronously. Returns the function that cancels it. */
   alarm(ms: number, ring: () => void): () => void;

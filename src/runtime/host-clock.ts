@@ -3,7 +3,7 @@
 import { AlarmHeap } from "./alarm-heap.js";
 import type { Clock } from "./clock.js";
 import { nextTurn } from "./event-loop.js";
-import { isFake, requestsAreIsolated } from "./host.js";
+import { fakeTime, isFake, requestsAreIsolated } from "./host.js";
 import { urgently } from "./time-slice.js";
 import { WaitQueue, wakeAll } from "./wait-queue.js";
 import { park } from "./wait.js";
@@ -16,10 +16,12 @@ const MOST_FAKE_YIELDS = 1000;
 const pending = /* @__PURE__ */ new AlarmHeap();
 let fakeYields = 0;
 
+const isBlind = () => isFake(setTimeout) && !isFake(performance);
+
 export const hostClock: Clock = {
   now: () => Date.now(),
-  monotonic: () => performance.now(),
-  isBlind: () => isFake(setTimeout) && !isFake(performance),
+  monotonic: () => (isBlind() ? fakeTime() : undefined) ?? performance.now(),
+  isBlind,
 
   alarm(ms, ring) {
     if (!isFake(setTimeout) && !requestsAreIsolated) return realAlarm(ms, ring);

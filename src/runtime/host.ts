@@ -16,5 +16,20 @@ export const node =
 
 /** vitest, Jest and Sinon mark what they replace. node:test puts a bound private method there. */
 export function isFake(timer: object & { name?: string }): boolean {
-  return "clock" in timer || "_isMockFunction" in timer || /^bound #/.test(timer.name ?? "");
+  return "clock" in timer || "_isMockFunction" in timer || isNodeMock(timer);
+}
+
+function isNodeMock(timer: object & { name?: string }): boolean {
+  return /^bound #/.test(timer.name ?? "");
+}
+
+/** The time that a fake `setTimeout` keeps. Jest's legacy timers, and a spy, do not tell. */
+export function fakeTime(): number | undefined {
+  const { clock } = setTimeout as { clock?: { performance?: { now(): number } } };
+  if (!isNodeMock(setTimeout)) return clock?.performance?.now();
+  // node:test shows its time only in that of a timer.
+  const probe = setTimeout(() => {}, 1);
+  clearTimeout(probe);
+  const { runAt } = probe as { runAt?: number };
+  return runAt === undefined ? undefined : runAt - 1;
 }

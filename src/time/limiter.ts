@@ -18,9 +18,10 @@ export class Limiter {
   private readonly waiters = new AlarmQueue(this.subject, () => this.setAlarm());
   private perSecond: number;
   private burst: number;
-  private tokens: number;
+  /** The tokens in the bucket, before any waiter has had its share. */
+  private level: number;
   private clock: Clock | undefined = undefined;
-  /** The monotonic time up to which `tokens` has been counted. */
+  /** The monotonic time up to which `level` has been counted. */
   private counted = 0;
 
   /** @param perSecond It may be a fraction. `Infinity` admits everything, whatever the burst. */
@@ -28,7 +29,26 @@ export class Limiter {
     checkRate(perSecond);
     checkCount("burst", burst, 0);
     this.perSecond = perSecond;
-    this.tokens = this.burst = burst;
+    this.level = this.burst = burst;
+  }
+
+  /** The tokens that are free now, fractions included. As in Go, it is below 0 while callers wait. */
+  get tokens(): number {
+    this.catchUp();
+    return this.level - this.owed();
+  }
+
+  /**
+   * The ms until `allowN(n)` would succeed, behind those who wait now. It is 0 if that is now, and
+   * `Infinity` if it is never. It takes no tokens.
+   */
+  retryAfter(n = 1): number {
+    checkCount("n", n, 0);
+    this.catchUp();
+    if (this.perSecond === Infinity) return 0;
+    if (n > this.burst) return Infinity;
+    const needed = this.owed() + n;
+    return this.holds(needed) ? 0 : this.timeUntil(needed);
   }
 
   /** Waits for one token. After an abort none has been spent. */
@@ -78,7 +98,7 @@ export class Limiter {
     checkCount("burst", burst, 0);
     this.catchUp();
     this.burst = burst;
-    this.tokens = Math.min(this.tokens, burst);
+    this.level = Math.min(this.level, burst);
     for (let waiter = this.waiters.first, next; waiter; waiter = next) {
       next = waiter.next;
       const n = waiter.value as number;
@@ -96,8 +116,8 @@ export class Limiter {
     const clock = currentClock();
     const present = clock.monotonic();
     // Each simulation has a clock of its own, and finds the bucket full.
-    if (clock !== this.clock || this.perSecond === Infinity) this.tokens = this.burst;
-    else this.tokens += (Math.max(present - this.counted, 0) * this.perSecond) / 1000;
+    if (clock !== this.clock || this.perSecond === Infinity) this.level = this.burst;
+    else this.level += (Math.max(present - this.counted, 0) * this.perSecond) / 1000;
     this.clock = clock;
     this.counted = present;
 
@@ -109,7 +129,7 @@ export class Limiter {
       this.spend(n, waiter.wait);
       waiter.wake();
     }
-    this.tokens = Math.min(this.tokens, this.burst);
+    this.level = Math.min(this.level, this.burst);
     if (this.waiters.first !== first) this.waiters.resetAlarm();
   }
 
@@ -125,22 +145,30 @@ export class Limiter {
     const due = this.counted + ms;
     return currentClock().alarm(ms, () => {
       // The alarm is trusted over the clock, which may round down, or be left out of a fake.
-      this.tokens = n;
+      this.level = n;
       this.counted = due;
       this.catchUp();
     });
   }
 
+  /** The tokens that the waiters need. */
+  private owed(): number {
+    let sum = 0;
+    for (let waiter = this.waiters.first; waiter; waiter = waiter.next)
+      sum += waiter.value as number;
+    return sum;
+  }
+
   private holds(n: number): boolean {
-    return n <= this.tokens || (this.perSecond > 0 && this.timeUntil(n) < NANOSECOND);
+    return n <= this.level || (this.perSecond > 0 && this.timeUntil(n) < NANOSECOND);
   }
 
   private timeUntil(n: number): number {
-    return ((n - this.tokens) * 1000) / this.perSecond;
+    return ((n - this.level) * 1000) / this.perSecond;
   }
 
   private spend(n: number, by?: Wait): void {
-    this.tokens -= n;
+    this.level -= n;
     scheduler?.record("acquire", this.subject, n, by);
   }
 

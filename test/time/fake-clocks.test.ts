@@ -1,9 +1,10 @@
 import { mock } from "node:test";
 import FakeTimers from "@sinonjs/fake-timers";
-import { after, afterFunc, background, gosched, sleep, Ticker, withTimeout } from "gochan";
+import { after, afterFunc, background, gosched, Limiter, sleep, Ticker, withTimeout } from "gochan";
 import { afterEach, describe, expect, onTestFinished, test, vi } from "vitest";
 import { states, track } from "../support/idle.js";
 import { script } from "../support/process.js";
+import { range } from "../support/values.js";
 
 afterEach(() => vi.useRealTimers());
 
@@ -72,6 +73,19 @@ describe.each(Object.entries(clocks))("under %s", (_, install) => {
     expect(await states(...all)).toBe("pending pending pending pending");
     await advance(1);
     expect(await states(...all)).toBe("resolved resolved resolved resolved");
+  });
+
+  test("a Limiter gains tokens", async () => {
+    const advance = install();
+    const limiter = new Limiter(1, 5);
+    expect([limiter.allowN(5), limiter.allow()]).toEqual([true, false]);
+    await advance(2500);
+    expect([limiter.tokens, limiter.retryAfter(3), limiter.allowN(2)]).toEqual([2.5, 500, true]);
+    const waits = range(4).map(() => track(limiter.wait()));
+    await advance(2500);
+    expect(await states(...waits)).toBe("resolved resolved resolved pending");
+    await advance(1000);
+    expect(await states(...waits)).toBe("resolved resolved resolved resolved");
   });
 
   test("a timer counts from its creation, however late somebody waits", async () => {

@@ -111,6 +111,46 @@ test("it holds a timer, and so the process, only while somebody waits", async ()
   expect(counts).toEqual([0, 1, 0]);
 });
 
+test("tokens and retryAfter count those who wait, and take nothing", async () => {
+  vi.useFakeTimers();
+  const [limiter, controller] = [new Limiter(10, 3), new AbortController()];
+  const look = () => [limiter.tokens, ...[1, 3, 4].map((n) => limiter.retryAfter(n))];
+  expect(look()).toEqual([3, 0, 0, Infinity]);
+  limiter.allowN(2);
+  expect(look()).toEqual([1, 0, 200, Infinity]);
+  limiter.waitN(3, controller).catch(() => {});
+  await vi.advanceTimersByTimeAsync(50);
+  expect(look()).toEqual([-1.5, 250, 450, Infinity]);
+  controller.abort();
+  limiter.setLimit(0);
+  expect(look()).toEqual([1.5, 0, Infinity, Infinity]);
+  limiter.setLimit(Infinity);
+  expect(look()).toEqual([3, 0, 0, 0]);
+  expect(() => limiter.retryAfter(0.5)).toThrow("n must be");
+});
+
+test("allowN succeeds after retryAfter's time, and not before", () =>
+  fc.assert(
+    fc.asyncProperty(
+      fc.constantFrom(0.3, 7, 100),
+      fc.array(fc.nat(4), { maxLength: 5 }),
+      fc.nat(4),
+      (rate, waiting, n) =>
+        simulate(async () => {
+          const limiter = new Limiter(rate, 4);
+          const waits = waiting.map((count) => limiter.waitN(count));
+          const ms = limiter.retryAfter(n);
+          if (ms > 0) {
+            await sleep(ms - 1);
+            expect(limiter.allowN(n)).toBe(false);
+            await sleep(1);
+          }
+          expect(limiter.allowN(n)).toBe(true);
+          await Promise.all(waits);
+        }).then(() => {}),
+    ),
+  ));
+
 test("wrong arguments are named", async () => {
   for (const rate of [-1, NaN]) expect(() => new Limiter(rate)).toThrow(RangeError);
   expect(() => new Limiter("5")).toThrow('perSecond must be a number, 0 or more; got "5"');
