@@ -93,7 +93,7 @@ function withdrawAll(signal: AbortSignal): void {
 }
 
 /** A step that throws is an unhandled rejection, and does not keep the others from running. */
-function runAll(steps: (() => void)[]): void {
+export function runAll(steps: (() => void)[]): void {
   for (const step of steps) {
     try {
       step();

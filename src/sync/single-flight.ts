@@ -1,10 +1,22 @@
-import { reasonOf } from "../runtime/abort.js";
-import { checkFunction, liveSignal, type WaitOptions } from "../runtime/arguments.js";
+import { onAbort, reasonOf } from "../runtime/abort.js";
+import {
+  checkFunction,
+  checkOption,
+  liveSignal,
+  type WaitOptions,
+  wrongNumber,
+} from "../runtime/arguments.js";
 import { go } from "../runtime/go.js";
 import { inner, scheduler, type Subject } from "../runtime/scheduler.js";
 import { WaitQueue } from "../runtime/wait-queue.js";
 import { failed, Wait } from "../runtime/wait.js";
-import { background, type Cancel, type Context, withCancel } from "./context/context.js";
+import {
+  background,
+  type Cancel,
+  type Context,
+  withCancel,
+  withTimeout,
+} from "./context/context.js";
 
 interface Flight {
   readonly callers: WaitQueue;
@@ -15,6 +27,24 @@ interface Flight {
 export class SingleFlight<K, V> {
   private readonly subject: Subject = { kind: "SingleFlight" };
   private readonly flights = new Map<K, Flight>();
+  private readonly timeout: number;
+
+  constructor(
+    options: {
+      /**
+       * After this many ms a call's `ctx` ends, its callers reject with a `DeadlineExceededError`,
+       * and its key is free. The default is no limit.
+       */
+      readonly timeout?: number | undefined;
+    } = {},
+  ) {
+    checkOption("options", options, "object");
+    const { timeout = Infinity } = options;
+    if (typeof timeout !== "number" || !(timeout > 0)) {
+      throw wrongNumber("options.timeout", "a number of milliseconds, more than 0", timeout);
+    }
+    this.timeout = timeout;
+  }
 
   /**
    * Starts `fn` as a goroutine, unless a call for `key` is under way, and gives that call's result
@@ -45,19 +75,28 @@ export class SingleFlight<K, V> {
   }
 
   private start(key: K, fn: (ctx: Context) => V | PromiseLike<V>): Flight {
-    const [ctx, cancel] = withCancel(background());
-    const flight = { callers: new WaitQueue(this.subject), cancel };
+    const isTimed = this.timeout < Infinity;
+    const [ctx, cancel] = isTimed
+      ? withTimeout(background(), this.timeout)
+      : withCancel(background());
+    const callers = new WaitQueue(this.subject);
+    const flight = { callers, cancel };
     this.flights.set(key, flight);
 
+    const land = (settle: (wait: Wait) => void) => {
+      this.remove(key, flight);
+      while (callers.first) settle(callers.first.wait);
+    };
+    if (isTimed) onAbort(ctx.signal, (error) => land((wait) => wait.fail(error)));
+
     const call = async () => {
-      const { callers } = flight;
       try {
         const value = await inner(fn(ctx));
-        while (callers.first) callers.first.wait.succeed(value);
+        land((wait) => wait.succeed(value));
       } catch (error) {
-        while (callers.first) callers.first.wait.fail(error);
+        land((wait) => wait.fail(error));
       }
-      this.remove(key, flight);
+      if (isTimed) cancel(); // or the deadline would hold the process
     };
     go(call);
     return flight;

@@ -1,6 +1,6 @@
 import fc from "fast-check";
 import { background, Broadcast, go, PanicError, withCancel } from "gochan";
-import { expect, test } from "vitest";
+import { describe, expect, test } from "vitest";
 import { grain, pauseBy } from "../pipe/pauses.js";
 import { parked, states, track } from "../support/idle.js";
 import { FLAT, retainedBy } from "../support/memory.js";
@@ -20,14 +20,54 @@ test("a send waits for a slow subscriber, but the others have the value at once"
   expect([slow.tryRecv(), await states(sent)]).toEqual([["a", true], "resolved"]);
 });
 
+describe("values", () => {
+  test("subscribes at once, and a break frees the sender", async () => {
+    const hub = new Broadcast();
+    const values = hub.values(ctx);
+    const sends = ["a", "b"].map((value) => track(hub.send(value)));
+    expect(await states(...sends)).toBe("pending pending");
+    for await (const value of values) if (value === "a") break;
+    expect(await states(...sends, track(hub.send("c")))).toBe("resolved resolved resolved");
+  });
+
+  test.each(["return", "throw"])("%s() unsubscribes, before a read or during one", async (end) => {
+    const hub = new Broadcast();
+    const [unread, reading] = [hub.values(ctx), hub.values(ctx)];
+    const read = reading.next();
+    const ends = [unread, reading].map((values) => track(values[end]("why")));
+    await hub.send("a");
+    expect([(await read).done, (await unread.next()).done]).toEqual([true, true]);
+    expect(await states(ends[0])).toBe(end === "throw" ? "rejected" : "resolved");
+  });
+
+  test("gives what is buffered, and then ends with its context", async () => {
+    const [hub, [own, cancel]] = [new Broadcast(), withCancel(ctx)];
+    const values = hub.values(own, { capacity: 1 });
+    await hub.send("a");
+    cancel();
+    expect(await collect(values)).toEqual(["a"]);
+  });
+});
+
+test("an onDrop that sends keeps the one order", async () => {
+  const hub = new Broadcast();
+  hub.subscribe(ctx, { whenFull: "dropNewest", onDrop: (value) => value === 1 && hub.send(2) });
+  const later = hub.subscribe(ctx, { capacity: 2 });
+  await hub.send(1);
+  expect(await later.recvMany(2)).toEqual([1, 2]);
+  expect(() => hub.values(ctx, { onDrop: 1 })).toThrow("options.onDrop must be a function");
+});
+
 test.each([
   ["dropOldest", 2, [3, 4]],
   ["dropNewest", 2, [0, 1]],
   ["dropOldest", 0, []],
 ])("%s with a capacity of %i never blocks a sender", async (whenFull, capacity, kept) => {
   const hub = new Broadcast();
-  const values = hub.subscribe(ctx, { capacity, whenFull });
+  const dropped = [];
+  const values = hub.subscribe(ctx, { capacity, whenFull, onDrop: (n) => dropped.push(n) });
   for (const n of range(5)) await hub.send(n);
+  expect(dropped).toEqual(range(5).filter((n) => !kept.includes(n)));
   hub.close();
   expect(await collect(values)).toEqual(kept);
 });

@@ -1,6 +1,7 @@
 import fc from "fast-check";
-import { background, Chan, go, SingleFlight, withCancel } from "gochan";
-import { expect, test } from "vitest";
+import { background, Chan, go, now, SingleFlight, sleep, withCancel } from "gochan";
+import { simulate } from "gochan/testing";
+import { expect, onTestFinished, test, vi } from "vitest";
 import { grain, pauseBy } from "../pipe/pauses.js";
 import { idle, states, track } from "../support/idle.js";
 import { FLAT, retainedBy } from "../support/memory.js";
@@ -20,6 +21,35 @@ function held() {
   }
   return [fn, calls];
 }
+
+test("a timeout fails a hung call's callers, and frees its key", () =>
+  simulate(async () => {
+    const [flight, start] = [new SingleFlight({ timeout: 100 }), now()];
+    const [fn, calls] = held();
+    const call = () => flight.do(1, fn).catch((error) => `${error.name} at ${now() - start}`);
+    const hung = await Promise.all([call(), sleep(60).then(call)]);
+    expect(hung).toEqual(Array(2).fill("DeadlineExceededError at 100"));
+    expect([calls.length, calls[0].ctx.err().timeout]).toEqual([1, 100]);
+
+    const fresh = call();
+    await sleep(1);
+    calls[0].end("stale");
+    await sleep(1);
+    const joined = call();
+    calls[1].end("fresh");
+    expect([await fresh, await joined, calls.length]).toEqual(["fresh", "fresh", 2]);
+  }));
+
+test("a timeout holds no timer once the call has ended, and must be a time", async () => {
+  vi.useFakeTimers();
+  onTestFinished(() => void vi.useRealTimers());
+  await new SingleFlight({ timeout: 100 }).do(1, () => "quick");
+  expect(vi.getTimerCount()).toBe(0);
+  for (const timeout of [0, NaN, "1"]) {
+    expect(() => new SingleFlight({ timeout })).toThrow("options.timeout must be");
+  }
+  expect(() => new SingleFlight(100)).toThrow("options must be an object");
+});
 
 test("callers of one key share a call, and nothing is cached", async () => {
   const flight = new SingleFlight();
