@@ -1,7 +1,7 @@
 import { isAborted, onAbort } from "../runtime/abort.js";
 import { liveSignal, type WaitOptions, wrong } from "../runtime/arguments.js";
 import { inner } from "../runtime/scheduler.js";
-import { openAsyncSource, type Source } from "../runtime/source.js";
+import { isAsyncSource, openAsyncSource, type Source } from "../runtime/source.js";
 import { mayGoOn, ready } from "../runtime/wait.js";
 import type { Chan } from "./chan.js";
 
@@ -11,7 +11,7 @@ export async function sendAll<T>(
   options: WaitOptions | undefined,
 ): Promise<void> {
   const signal = liveSignal(options);
-  if (Symbol.asyncIterator in Object(values)) {
+  if (isAsyncSource(values)) {
     await inner(relay(chan, openAsyncSource(values as AsyncIterable<T>), signal));
   } else if (Symbol.iterator in Object(values)) {
     for (const value of values as Iterable<T>) {

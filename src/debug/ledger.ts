@@ -88,7 +88,7 @@ export class Ledger implements Witness {
     const goroutine: Started = {
       id: ++this.lastId,
       name: name && plainName(name),
-      site: this.startSites.of(given, since, this.withSites),
+      site: this.startSites.of(given, since, this.withSites, this.current().site),
       step: ++this.steps,
       since,
       ended: false,

@@ -15,8 +15,11 @@ export class StartSites {
   private secondEnds = 0;
   private tracesLeft = 0;
 
-  /** The site has been read, and so keeps nothing alive. */
-  of(fn: () => unknown, now: number, isExact: boolean): CallSite {
+  /**
+   * The site has been read, and so keeps nothing alive.
+   * @param starters Where the goroutine that starts this one was itself started.
+   */
+  of(fn: () => unknown, now: number, isExact: boolean, starters: CallSite | undefined): CallSite {
     if (now >= this.secondEnds) [this.secondEnds, this.tracesLeft] = [now + 1000, TRACES_A_SECOND];
     const source = Function.prototype.toString.call(fn);
     const usual = this.usual.get(source);
@@ -25,6 +28,8 @@ export class StartSites {
     let site = new CallSite(undefined);
     // Each stage of a pipe starts the one before it, so the user's frame can be far down.
     if (!site.isUsers) site = new CallSite(undefined, MOST_FRAMES);
+    // A stage's later workers are started by its earlier ones.
+    if (!site.isUsers && starters) site = starters;
     const { place } = site;
     if (usual === undefined) {
       if (this.usual.size >= MOST_FUNCTIONS) this.usual.clear();

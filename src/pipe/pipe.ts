@@ -1,7 +1,6 @@
 import type { RecvChan } from "../chan/index.js";
 import {
   checkBound,
-  checkCount,
   checkFunction,
   checkOption,
   wrong,
@@ -9,7 +8,7 @@ import {
 } from "../runtime/arguments.js";
 import { composite, inner, scheduler, type Subject } from "../runtime/scheduler.js";
 import type { Source } from "../runtime/source.js";
-import { fromFunction, type WorkerFunc, type WorkerFuncs } from "../split/index.js";
+import type { WorkerFunc, WorkerFuncs } from "../split/index.js";
 import { checkFuncs } from "../split/split-for/worker-funcs.js";
 import { type Context, withoutCancel } from "../sync/index.js";
 import { Consumer, type Start } from "./run.js";
@@ -126,16 +125,17 @@ function workOf<T, R>(
 ): stages.Work<T, R> {
   checkOption("options", options, "object");
   const { workers, ordered = true, onError } = options;
-  if (workers !== undefined) checkCount("options.workers", workers, 1);
+  if (workers !== undefined) checkBound("options.workers", workers, 1);
   checkOption("options.ordered", ordered, "boolean");
   checkOption("options.onError", onError, "function");
   if (!Array.isArray(fn)) {
-    return { funcs: fromFunction(fn as WorkerFunc<T, R>, workers ?? 1), ordered, onError };
+    checkFunction("fn", fn);
+    return { funcs: [fn as WorkerFunc<T, R>], workers: workers ?? 1, ordered, onError };
   }
   checkFuncs("fn", fn);
   if (workers !== undefined && workers !== fn.length) {
     const accepted = `left out, or ${fn.length}, since each function in the array is a worker`;
     throw wrong("options.workers", accepted, workers, RangeError);
   }
-  return { funcs: fn, ordered, onError };
+  return { funcs: [...(fn as WorkerFuncs<T, R>)], workers: fn.length, ordered, onError };
 }

@@ -1,25 +1,25 @@
 import type { Received } from "../chan/index.js";
 import { inner, scheduler } from "../runtime/scheduler.js";
+import { Crew } from "../split/crew.js";
+import type { WorkerFunc, WorkerFuncs } from "../split/index.js";
 import { InOrder, NOTHING, type Slot } from "../split/split-for/in-order.js";
 import { toError } from "../split/to-error.js";
+import { CallContext } from "../sync/context/call-context.js";
 import { type Cancel, type Context, withCancel } from "../sync/index.js";
 import { receiveNow, send } from "./outlet.js";
 import type { Run, Start } from "./run.js";
 import { Stage } from "./stage.js";
 import type { StageOptions } from "./types.js";
 
-/** What a worker does with one item. Only a plan with no `outputOf` calls `emit`. */
-export type Call<I, R, O> = (
-  item: I,
-  ctx: Context,
-  emit: (output: O) => Promise<void>,
-) => R | PromiseLike<R>;
-
 /** What makes one pool differ from another. */
 export interface Plan<I, R, O> {
   readonly name: string;
-  /** One for each worker. */
-  readonly calls: readonly Call<I, R, O>[];
+  /** The most that may run. */
+  readonly workers: number;
+  /** The user's functions: one for each worker, or one for all. */
+  readonly funcs: WorkerFuncs<I, R>;
+  /** Emits the outputs in a result, as part of its call. A plan has at most one of this and `outputOf`. */
+  readonly spread?: (result: R, ctx: Context, emit: (output: O) => Promise<void>) => Promise<void>;
   /** An item's one output, or `NOTHING`. */
   readonly outputOf?: (result: R, item: I) => O | typeof NOTHING;
   /** Whether an output waits for those of earlier items. */
@@ -43,7 +43,8 @@ const ROOM_PER_WORKER = 2;
 /** A stage that fans its items out to workers, and their outputs in again. It keeps rule 3 of run.ts. */
 export class Pool<I, R, O> extends Stage<I, O> {
   private readonly order: InOrder<O>;
-  private readonly workers: Worker[];
+  private readonly workers: Worker[] = [];
+  private readonly crew: Crew;
   private taken = 0;
 
   constructor(
@@ -52,20 +53,17 @@ export class Pool<I, R, O> extends Stage<I, O> {
     ctx: Context,
     upstream: Start<I>,
   ) {
-    const room = ROOM_PER_WORKER * plan.calls.length;
+    const room = ROOM_PER_WORKER * plan.workers;
     // A buffered output keeps its item's place in the window, so the buffer is never too small.
     super(plan.name, run, ctx, upstream, plan.outputOf ? room : 0);
     this.order = new InOrder(room, (output) => {
       this.chan.trySend(output);
       if (this.chan.len === 0) this.order.leave();
     });
-    this.workers = plan.calls.map((call) => {
-      const [workerCtx, cancel] = withCancel(ctx);
-      const self = { ctx: workerCtx, cancel, position: -1 };
-      const worker = () => this.work(self, call);
-      this.go(worker);
-      return self;
-    });
+    this.crew = new Crew(plan.workers, (index) =>
+      this.startWorker(plan.funcs[index] ?? plan.funcs[0]!),
+    );
+    this.crew.hire();
   }
 
   override tryRecv(): Received<O> | undefined {
@@ -73,12 +71,21 @@ export class Pool<I, R, O> extends Stage<I, O> {
     const received = this.chan.tryRecv();
     // While outputs are plenty, the workers that are awake keep up. Waking another for each free
     // place would cost a wait an item, which is more than all the rest.
-    if (buffered > 0) this.order.leave(this.chan.len <= this.workers.length);
+    if (buffered > 0) this.order.leave(this.chan.len <= this.plan.workers);
     return received;
   }
 
-  private async work(worker: Worker, call: Call<I, R, O>): Promise<void> {
-    const { order, plan } = this;
+  private startWorker(fn: WorkerFunc<I, R>): void {
+    scheduler?.touch(this.subject, "write");
+    const [ctx, cancel] = withCancel(this.ctx);
+    const self = { ctx, cancel, position: -1 };
+    this.workers.push(self);
+    const worker = () => this.work(self, fn);
+    this.go(worker, fn.name ? fn : worker);
+  }
+
+  private async work(worker: Worker, fn: WorkerFunc<I, R>): Promise<void> {
+    const { crew, order, plan } = this;
     const { ctx } = worker;
     let slot: Slot<O> | undefined;
     const emit = async (output: O) => {
@@ -93,10 +100,13 @@ export class Pool<I, R, O> extends Stage<I, O> {
       const { value: item, ok } = receiveNow(this.intake, this.input) ?? (await this.recv());
 
       let output: O | typeof NOTHING = NOTHING;
+      const own = new CallContext(ctx);
       try {
         if (ok && !ctx.err()) {
-          const result = await inner(call(item, ctx, emit));
+          crew.busy();
+          const result = await inner(fn(item, own));
           if (plan.outputOf) output = plan.outputOf(result, item);
+          else if (plan.spread) await inner(plan.spread(result, ctx, emit));
         }
       } catch (error) {
         try {
@@ -106,9 +116,11 @@ export class Pool<I, R, O> extends Stage<I, O> {
           return this.fail(worker, error); // its slot stays unfinished, so no later output passes
         }
       }
+      own.end();
       if (ctx.err()) return;
       order.finish(slot ?? order.reserve(), output);
       if (!ok) return;
+      crew.idle();
     }
   }
 

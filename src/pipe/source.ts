@@ -1,7 +1,7 @@
 import { Chan, type Received } from "../chan/index.js";
 import { go, gosched } from "../runtime/index.js";
 import { inner, scheduler, type Subject } from "../runtime/scheduler.js";
-import { openSource, type Source } from "../runtime/source.js";
+import { isAsyncSource, openSource, type Source } from "../runtime/source.js";
 import { WaitQueue, wakeAll } from "../runtime/wait-queue.js";
 import { ready } from "../runtime/wait.js";
 import { parkUntil } from "../split/park-until.js";
@@ -24,19 +24,11 @@ export function outletOf<T>(
   if (values instanceof Chan) return ofChan(values as Chan<T>);
   try {
     const source = values.gochanSource?.() ?? openSource(values);
-    holdErrors(values);
-    const isAsync = Symbol.asyncIterator in Object(values);
-    return isAsync ? ofAsync(ctx, source, fail) : ofSync(source, fail);
+    return isAsyncSource(values) ? ofAsync(ctx, source, fail) : ofSync(source, fail);
   } catch (error) {
     fail(error);
     return ofSync(openSource<T>([]), fail);
   }
-}
-
-/** A Node stream's iterator listens only from its first read. An earlier error would end the process. */
-function holdErrors(values: object): void {
-  const stream = values as { pipe?: unknown; on?(event: string, listener: () => void): void };
-  if (typeof stream.pipe === "function") stream.on?.("error", () => {});
 }
 
 /** The workers receive from the channel itself, so a stop leaves every other value in it. */

@@ -35,8 +35,11 @@ export class Stage<I, O> implements Outlet<O> {
     this.input = upstream(run, this.intake);
   }
 
-  /** Starts one of the stage's goroutines. The last to end closes the output. */
-  go(work: () => Promise<void>): this {
+  /**
+   * Starts one of the stage's goroutines. The last to end closes the output.
+   * @param named The function by whose name a dump or a trace calls it.
+   */
+  go(work: () => Promise<void>, named: (...args: never[]) => unknown = work): this {
     this.running++;
     spawn(async () => {
       await inner(work());
@@ -47,7 +50,7 @@ export class Stage<I, O> implements Outlet<O> {
       this.closed = true;
       this.chan.close();
       wakeAll(this.awaitingEnd);
-    }, work);
+    }, named);
     return this;
   }
 

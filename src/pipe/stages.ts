@@ -4,45 +4,38 @@ import { checkChan } from "../chan/check-chan.js";
 import { Chan, type RecvChan } from "../chan/index.js";
 import { wrong } from "../runtime/arguments.js";
 import { inner } from "../runtime/scheduler.js";
-import type { WorkerFunc } from "../split/index.js";
+import { isAsyncSource } from "../runtime/source.js";
+import { holdErrors } from "../runtime/streams.js";
 import { NOTHING } from "../split/split-for/in-order.js";
 import { withTimeout } from "../sync/index.js";
 import { receive, send } from "./outlet.js";
-import { type Call, type Plan, Pool } from "./pool.js";
+import { type Plan, Pool } from "./pool.js";
 import type { Start } from "./run.js";
 import { outletOf } from "./source.js";
 import { Stage } from "./stage.js";
-import type { StageOptions } from "./types.js";
 
 /** A stage's function and options, checked. */
-export interface Work<T, R> {
-  /** One for each worker. */
-  readonly funcs: readonly WorkerFunc<T, R>[];
+export interface Work<T, R> extends Pick<Plan<T, R, unknown>, "funcs" | "workers" | "onError"> {
   readonly ordered: boolean;
-  readonly onError: StageOptions<T>["onError"];
 }
 
 export function checkValues(name: string, values: unknown): void {
-  if (!(Symbol.iterator in Object(values) || Symbol.asyncIterator in Object(values))) {
+  if (!(Symbol.iterator in Object(values) || isAsyncSource(values))) {
     throw wrong(name, "an iterable, an async iterable or a channel", values);
   }
 }
 
 export function source<T>(values: Iterable<T> | AsyncIterable<T>): Start<T> {
+  holdErrors(values);
   return (run, ctx) => outletOf(ctx, values, (error) => run.fail(ctx, error));
 }
 
 function pool<I, R, O>(
   upstream: Start<I>,
-  { funcs, ordered, onError }: Work<I, R>,
+  { ordered, ...work }: Work<I, R>,
   own: Partial<Plan<I, R, O>> & { name: string },
 ): Start<O> {
-  const calls = funcs.map(
-    (fn): Call<I, R, O> =>
-      (item, ctx) =>
-        fn(item, ctx),
-  );
-  const plan = { calls, keepsOrder: ordered, sparesEarlier: ordered, onError, ...own };
+  const plan = { ...work, keepsOrder: ordered, sparesEarlier: ordered, ...own };
   return (run, ctx) => new Pool(plan, run, ctx, upstream);
 }
 
@@ -66,16 +59,17 @@ export function flatMap<T, R>(
   upstream: Start<T>,
   work: Work<T, Iterable<R> | AsyncIterable<R>>,
 ): Start<R> {
-  const calls = work.funcs.map((fn): Call<T, void, R> => async (item, ctx, emit) => {
-    const values = await inner(fn(item, ctx));
-    checkValues("the result of flatMap's fn", values);
-    let failure: { error: unknown } | undefined;
-    const outlet = outletOf(ctx, values, (error) => (failure = { error }));
-    for (let next; (next = await receive(ctx, outlet)).ok;) await inner(emit(next.value));
-    if (failure) throw failure.error;
-    await inner(outlet.ended());
+  return pool(upstream, work, {
+    name: "flatMap",
+    async spread(values, ctx, emit) {
+      checkValues("the result of flatMap's fn", values);
+      let failure: { error: unknown } | undefined;
+      const outlet = outletOf(ctx, values, (error) => (failure = { error }));
+      for (let next; (next = await receive(ctx, outlet)).ok;) await inner(emit(next.value));
+      if (failure) throw failure.error;
+      await inner(outlet.ended());
+    },
   });
-  return pool<T, unknown, R>(upstream, work, { name: "flatMap", calls });
 }
 
 export function batch<T>(upstream: Start<T>, size: number, within = Infinity): Start<T[]> {

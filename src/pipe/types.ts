@@ -4,7 +4,7 @@ import type { Context } from "../sync/index.js";
 
 /** Options of a stage that calls a function for each item. */
 export interface StageOptions<T> {
-  /** How many calls may run at once. The default is 1. An array of functions brings its own number. */
+  /** How many calls may run at once, up to `Infinity`. The default is 1, or the length of an array of functions. */
   readonly workers?: number | undefined;
   /** Whether outputs keep the order of their items. The default is true. */
   readonly ordered?: boolean | undefined;

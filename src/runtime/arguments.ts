@@ -97,7 +97,8 @@ export function nameOf(options: NameOptions | undefined): string | undefined {
 export function liveSignal(options: WaitOptions | undefined): AbortSignal | undefined {
   if (options === undefined) return undefined;
   checkOption("options", options, "object");
-  const { signal } = options;
+  // The context of a worker's call has a cheaper signal than its own: see call-context.ts.
+  const signal = (options as { gochanSignal?: AbortSignal }).gochanSignal ?? options.signal;
   if (signal !== undefined) {
     checkSignal("options.signal", signal);
     throwIfAborted(signal);

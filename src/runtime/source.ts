@@ -1,4 +1,5 @@
 import { inner } from "./scheduler.js";
+import { isWebStream, iteratorOf } from "./streams.js";
 
 /** Values to be read in order, from something that can be let go of while a read is waiting. */
 export interface Source<T> {
@@ -6,15 +7,20 @@ export interface Source<T> {
   next(): IteratorResult<T> | Promise<IteratorResult<T>>;
   /**
    * Calls `return()`, destroys a Node stream or cancels a web stream: once, and not if the values
-   * have ended. It waits for that unless a read is waiting, which an async generator would finish first.
+   * have ended. It waits for `return()` unless a read is waiting, which a generator would finish first.
    */
   release(): Promise<void>;
 }
 
 const DONE = { done: true, value: undefined } as const;
 
+/** Safari's web streams are not async iterables. */
+export function isAsyncSource(values: unknown): boolean {
+  return Symbol.asyncIterator in Object(values) || isWebStream(values);
+}
+
 export function openSource<T>(values: Iterable<T> | AsyncIterable<T>): Source<T> {
-  if (Symbol.asyncIterator in Object(values)) return openAsyncSource(values as AsyncIterable<T>);
+  if (isAsyncSource(values)) return openAsyncSource(values as AsyncIterable<T>);
   const iterator = (values as Iterable<T>)[Symbol.iterator]();
   let open = true;
   return {
@@ -34,7 +40,7 @@ export function openSource<T>(values: Iterable<T> | AsyncIterable<T>): Source<T>
 }
 
 export function openAsyncSource<T>(values: AsyncIterable<T>): Source<T> {
-  const iterator = interruptible(values);
+  const iterator = iteratorOf(values);
   let open = true;
   let reading = false;
   return {
@@ -59,41 +65,6 @@ export function openAsyncSource<T>(values: AsyncIterable<T>): Source<T> {
       const returned = Promise.resolve(iterator.return?.());
       if (reading) returned.catch(() => {});
       else await inner(returned);
-    },
-  };
-}
-
-/** A stream's own iterator puts `return()` off until its next value, which may never come. */
-function interruptible<T>(values: AsyncIterable<T>): AsyncIterator<T> {
-  const stream = values as Partial<ReadableStream<T> & { pipe: unknown; destroy(): void }>;
-  if (typeof stream.getReader === "function") return iteratorOf(stream.getReader());
-
-  const iterator = values[Symbol.asyncIterator]();
-  if (typeof stream.pipe !== "function" || typeof stream.destroy !== "function") return iterator;
-  return {
-    next: () => iterator.next(),
-    return() {
-      stream.destroy!();
-      return iterator.return?.() ?? Promise.resolve(DONE);
-    },
-  };
-}
-
-function iteratorOf<T>(reader: ReadableStreamDefaultReader<T>): AsyncIterator<T> {
-  return {
-    async next() {
-      let step: IteratorResult<T> = DONE;
-      try {
-        return (step = (await inner(reader.read())) as IteratorResult<T>);
-      } finally {
-        if (step.done) reader.releaseLock();
-      }
-    },
-    async return() {
-      const cancelled = reader.cancel();
-      reader.releaseLock();
-      await inner(cancelled);
-      return DONE;
     },
   };
 }

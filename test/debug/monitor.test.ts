@@ -268,3 +268,16 @@ test.each([
   expect(() => monitor(options)).toThrow(new TypeError(message));
   expect(scheduler).toBeUndefined();
 });
+
+test("a dump calls each of a stage's workers by its function, and gives the pipe's line", async () => {
+  const [live, gate] = [monitored(), named("gate")];
+  const upload = () => gate.recv();
+  const [run, line] = [pipe(background(), range(3)).forEach(upload, { workers: 3 }), here()];
+  await idle();
+  expect(steady(live.dump())).toContain(
+    "3 × receive from gate, longest T, started at HERE (upload)",
+  );
+  expect(live.blocked().filter(({ startedAt }) => startedAt === line)).toHaveLength(3);
+  gate.close();
+  await run;
+});

@@ -86,6 +86,34 @@ describe("stages", () => {
     }
   });
 
+  test.each([100_000, Number.MAX_SAFE_INTEGER, Infinity])(
+    "start only the workers that they need, of %d",
+    async (workers) => {
+      const { trace, value } = await simulate(async () => {
+        const start = now();
+        const nap = (n) => sleep(10).then(() => [n]);
+        await pipe(ctx, range(3))
+          .map(nap, { workers })
+          .filter(nap, { workers })
+          .flatMap(nap, { workers })
+          .forEach(nap, { workers });
+        return now() - start;
+      });
+      const naps = trace.events
+        .filter(({ name }) => name === "nap")
+        .map(({ goroutine }) => goroutine);
+      expect([value, new Set(naps).size]).toEqual([40, 4 * (3 + 1)]);
+    },
+  );
+
+  onVirtualTime("use an idle worker before they start another", async () => {
+    async function* slowly() {
+      for (const n of range(20)) yield await sleep(10).then(() => n);
+    }
+    const funcs = range(20).map((worker) => () => worker);
+    expect(new Set(await pipe(ctx, slowly()).map(funcs).toArray())).toEqual(new Set([0, 1]));
+  });
+
   onVirtualTime("batch sends what it has once its first item has waited long enough", async () => {
     async function* source() {
       for (const ms of [500, 60, 60, 1, 1, 1, 500]) yield await sleep(ms).then(() => ms);
@@ -113,7 +141,7 @@ describe("stages", () => {
 
   test("show in a trace", async () => {
     const { trace } = await simulate(() => pipe(ctx, [7]).map(same).batch(1).toArray());
-    expect(formatTrace(trace)).toMatch(/worker[^]*7[^]*map[^]*batch/);
+    expect(formatTrace(trace)).toMatch(/same[^]*7[^]*map[^]*batch/);
   });
 });
 

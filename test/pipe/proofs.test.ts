@@ -116,7 +116,7 @@ describe("dpor reaches the outcomes that exhaustive search does", () => {
   test.each(
     Object.entries({
       "workers that share a source": () =>
-        pipe(background(), [1, 2])
+        pipe(background(), [1, 2, 3])
           .map([named("a"), named("b")])
           .toArray(),
       "unordered failures": () =>

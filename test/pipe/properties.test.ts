@@ -12,7 +12,7 @@ fewerCases(120);
 
 const oneIn = (n) => fc.nat(n - 1).map((i) => i === n - 1);
 const sometimes = (value) => fc.oneof(fc.constant(undefined), fc.constant(undefined), value);
-const workers = fc.integer({ min: 1, max: 3 });
+const workers = fc.constantFrom(1, 2, 3, Infinity);
 
 function trials({ kinds, ordered, fails, skips, size }) {
   const fate = fc.record({ delay, fails, outputs: fc.constantFrom(1, 2, 0) });

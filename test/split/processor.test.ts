@@ -2,7 +2,7 @@ import { availableParallelism } from "node:os";
 import fc from "fast-check";
 import { background, Chan, go, Processor, withCancel } from "gochan";
 import { expect, test } from "vitest";
-import { idle, states, track } from "../support/idle.js";
+import { idle, parked, states, track } from "../support/idle.js";
 import { pause, property, stopDelay } from "../support/runtimes.js";
 import { range, sorted } from "../support/values.js";
 
@@ -82,4 +82,13 @@ test("wrong arguments are refused", () => {
   }
   expect(() => new Processor([])).toThrow("generator must be a function");
   expect(() => new Processor(() => null, { collector: 5 })).toThrow("options.collector");
+});
+
+test("it starts only the workers that it needs", async () => {
+  const gate = new Chan();
+  const items = range(3).map(() => ({ do: () => gate.recv() }));
+  const run = track(new Processor(() => items.pop(), { workers: 2 ** 40 }).process());
+  expect([await states(run), parked(gate)]).toEqual(["pending", 3]);
+  gate.close();
+  expect(await states(run)).toBe("resolved");
 });

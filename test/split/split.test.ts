@@ -180,3 +180,7 @@ test("wrong arguments are refused before any job is taken", async () => {
   await idle();
   expect(jobs.len).toBe(1);
 });
+
+test("fromFunction names a count that no array can hold", () => {
+  expect(() => fromFunction(String, Number.MAX_SAFE_INTEGER)).toThrow("workerCount must be small");
+});

@@ -3,6 +3,7 @@ import { checkBound, checkCount, checkFunction, checkOption } from "../../runtim
 import { Chan } from "../../chan/index.js";
 import { composite, inner, scheduler } from "../../runtime/scheduler.js";
 import { background, type Context, ErrGroup } from "../../sync/index.js";
+import { Crew } from "../crew.js";
 import { coreCount } from "./core-count.js";
 
 /** A piece of work that keeps its own outcome, for the collector to read. */
@@ -66,7 +67,7 @@ export class Processor<W extends Work> {
     const { generator: next, collector: collect } = this;
     const pending = new Chan<W>(this.queue, { name: "pending" });
     const finished = new Chan<W>(this.queue, { name: "finished" });
-    let working = this.workers;
+    let working = 0;
     /** Stands for `working`. */
     const state = { kind: "Processor" };
 
@@ -78,8 +79,10 @@ export class Processor<W extends Work> {
       pending.close();
     }
     async function perform(work: W) {
+      crew.busy();
       await inner(work.do());
       await finished.send(work, run);
+      crew.idle();
     }
     async function worker() {
       await inner(each(pending, perform));
@@ -98,9 +101,15 @@ export class Processor<W extends Work> {
       }
     }
 
+    const crew = new Crew(this.workers, () => {
+      scheduler?.touch(state, "write");
+      working++;
+      group.tryGo(worker);
+    });
+
     this.running = true;
     group.tryGo(generator);
-    for (let i = 0; i < this.workers; i++) group.tryGo(worker);
+    crew.hire();
     group.tryGo(collector);
     await inner(inner(group.wait()).finally(() => (this.running = false)));
   }

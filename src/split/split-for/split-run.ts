@@ -1,6 +1,7 @@
 import { Chan, type RecvChan, select, sendCase } from "../../chan/index.js";
 import { go } from "../../runtime/index.js";
 import { inner, scheduler, type Subject } from "../../runtime/scheduler.js";
+import { CallContext } from "../../sync/context/call-context.js";
 import { type Cancel, type Context, WaitGroup, withCancel } from "../../sync/index.js";
 import { InOrder, NOTHING } from "./in-order.js";
 import { ContextCancelError } from "./split-errors.js";
@@ -104,11 +105,13 @@ export class SplitRun<J, R> {
       if (r.case === "stop" || !r.ok) return order?.finish(slot!, NOTHING);
 
       let result: R | typeof NOTHING = NOTHING;
+      const own = new CallContext(this.ctx);
       try {
-        result = await inner(fn(r.value, this.ctx));
+        result = await inner(fn(r.value, own));
       } catch (thrown) {
         this.fail(toError(thrown));
       }
+      own.end();
       if (order) order.finish(slot!, result);
       else if (result !== NOTHING) await this.emit(result);
     }

@@ -2,6 +2,7 @@ import { throwIfAborted } from "../../runtime/abort.js";
 import { checkIterable, checkOption } from "../../runtime/arguments.js";
 import { composite, inner, scheduler } from "../../runtime/scheduler.js";
 import { mayGoOn, ready } from "../../runtime/wait.js";
+import { CallContext } from "../../sync/context/call-context.js";
 import { type Context, WaitGroup, withCancel } from "../../sync/index.js";
 import { ContextCancelError } from "./split-errors.js";
 import { checkFuncs, type WorkerFuncs } from "./worker-funcs.js";
@@ -57,7 +58,9 @@ async function mapJobs<J, R>(
           const job = source.next();
           if (job.done) break;
           const index = taken++;
-          results[index] = await inner(fn(job.value, run));
+          const own = new CallContext(run);
+          results[index] = await inner(fn(job.value, own));
+          own.end();
           scheduler?.touch(state, "write");
           if (!run.err()) options?.onProgress?.(++finished);
           if (!mayGoOn()) await ready(); // gives way where a receive would have

@@ -28,6 +28,10 @@ export function checkFuncs(name: string, funcs: unknown): void {
 export function fromFunction<J, R>(fn: WorkerFunc<J, R>, workerCount: number): WorkerFuncs<J, R> {
   checkFunction("fn", fn);
   checkCount("workerCount", workerCount, 1);
+  if (workerCount >= 2 ** 32) {
+    const accepted = "small enough for an array, since each worker has its place in one";
+    throw wrong("workerCount", accepted, workerCount, RangeError);
+  }
   return Array.from({ length: workerCount }, () => fn);
 }
 

@@ -55,7 +55,7 @@ interface Binding {
 }
 
 /** A derived context changes one of its three parts, and shares the others with its parent. */
-class Ctx implements Context {
+export class Ctx implements Context {
   declare readonly [contextBrand]: true;
 
   constructor(

@@ -1,0 +1,80 @@
+// A worker's context outlives thousands of calls, and `fetch` leaves its listener on a signal until
+// the collector finds the request. So each call gets a signal of its own.
+//
+// Aborting it when the call returns would be simpler, but would cut off what the call returned, such
+// as a response whose body a later stage reads. It still follows the worker's context, but weakly.
+
+import { abort, onAbort } from "../../runtime/abort.js";
+import { scheduler } from "../../runtime/scheduler.js";
+import type { Cancellation } from "./cancellation.js";
+import { type Context, Ctx } from "./context.js";
+
+/** Its parent in all but `signal`, which is made on first use. */
+export class CallContext extends Ctx {
+  private own: AbortSignal | undefined = undefined;
+  private isRunning = true;
+
+  constructor(parent: Context) {
+    super((parent as Ctx).cancellation, parent.deadline, (parent as Ctx).bindings);
+  }
+
+  override get signal(): AbortSignal {
+    if (this.own) return this.own;
+    if (this.cancellation.error) return (this.own = this.gochanSignal);
+    const signals = signalsOf(this.cancellation);
+    this.own = signals.add();
+    if (this.isRunning) signals.inUse.add(this.own);
+    return this.own;
+  }
+
+  /** What our own waits use in place of `signal`. They leave no listener, so they can share one. */
+  get gochanSignal(): AbortSignal {
+    return this.cancellation.signal;
+  }
+
+  /** The call has returned. */
+  end(): void {
+    this.isRunning = false;
+    if (this.own) families.get(this.cancellation)?.inUse.delete(this.own);
+  }
+}
+
+const families = /* @__PURE__ */ new WeakMap<Cancellation, Signals>();
+
+function signalsOf(cancellation: Cancellation): Signals {
+  if (!families.has(cancellation)) families.set(cancellation, new Signals(cancellation));
+  return families.get(cancellation)!;
+}
+
+const FEW = 64;
+
+/** The signals of the calls under one context. They abort when it ends. */
+class Signals {
+  /** Those of running calls, which may have nothing else to keep them alive. */
+  readonly inUse = new Set<AbortSignal>();
+  private all: { deref(): AbortSignal | undefined }[] = [];
+  private weedAt = FEW;
+  private readonly controllers = new WeakMap<AbortSignal, AbortController>();
+
+  constructor(private readonly cancellation: Cancellation) {
+    onAbort(cancellation.signal, () => {
+      for (const signal of this.all.splice(0).map((each) => each.deref())) {
+        if (signal) abort(this.controllers.get(signal)!, cancellation.error!);
+      }
+    });
+  }
+
+  add(): AbortSignal {
+    if (this.all.length >= this.weedAt) {
+      this.all = this.all.filter((each) => each.deref());
+      this.weedAt = 2 * this.all.length + FEW;
+    }
+    const controller = new AbortController();
+    const { signal } = controller;
+    scheduler?.touch(signal, "new", this.cancellation);
+    this.controllers.set(signal, controller);
+    // workerd has no WeakRef under an older compatibility date.
+    this.all.push(typeof WeakRef === "function" ? new WeakRef(signal) : { deref: () => signal });
+    return signal;
+  }
+}
