@@ -7,7 +7,7 @@ import { describeWait } from "../trace/format-trace.js";
 import { counted } from "../trace/preview.js";
 import type { Goroutine } from "../trace/recorder.js";
 import { sites } from "../trace/trace.js";
-import type { Entry, Snapshot } from "./ledger.js";
+import type { Entry, Snapshot, Started } from "./ledger.js";
 
 const MOST_GROUPS = 20;
 const BUSY = "running, or awaiting a promise that is not one of gochan's";
@@ -18,19 +18,12 @@ interface Row {
   readonly where: string;
   readonly since: number;
   readonly entry?: Entry;
+  readonly goroutine?: Started;
 }
 
-export function dump({ waits, busy, now }: Snapshot): string {
-  const rows: Row[] = [
-    ...waits.map((entry) => ({
-      what: describeWait(entry.event),
-      where: whereOf(entry.goroutine, sites.get(entry.event)?.place),
-      since: entry.event.time,
-      entry,
-    })),
-    ...busy.map((each) => ({ what: BUSY, where: whereOf(each), since: each.since })),
-  ];
-  const groups = grouped(rows);
+export function dump(snapshot: Snapshot): string {
+  const { waits, busy, now } = snapshot;
+  const groups = grouped(rowsOf(snapshot));
   const rest = groups.slice(MOST_GROUPS);
   // Goroutine 1 stands for every handler and callback, so it can seem to wait for itself.
   const cycle = lockCycle(waits.filter((wait) => wait.subjects[0] && wait.goroutine.id !== 1));
@@ -44,6 +37,39 @@ export function dump({ waits, busy, now }: Snapshot): string {
   return withRelativePaths(lines.filter(Boolean).join("\n"));
 }
 
+/** Leaves out the groups whose line matches a pattern, be they shown apart or among "the like". */
+export function without(patterns: readonly RegExp[], snapshot: Snapshot): Snapshot {
+  if (patterns.length === 0) return snapshot;
+  function isKept(group: Row[]): boolean {
+    const line = withRelativePaths(lineOf(group, snapshot.now));
+    return patterns.every((pattern) => line.search(pattern) < 0);
+  }
+  const apart = groupBy(rowsOf(snapshot), exactly).filter(isKept).flat();
+  const rows = grouped(apart).filter(isKept).flat();
+  return {
+    waits: rows.flatMap(({ entry }) => entry ?? []),
+    busy: rows.flatMap(({ goroutine }) => goroutine ?? []),
+    now: snapshot.now,
+  };
+}
+
+function rowsOf({ waits, busy }: Snapshot): Row[] {
+  return [
+    ...waits.map((entry) => ({
+      what: describeWait(entry.event),
+      where: whereOf(entry.goroutine, sites.get(entry.event)?.place),
+      since: entry.event.time,
+      entry,
+    })),
+    ...busy.map((goroutine) => ({
+      what: BUSY,
+      where: whereOf(goroutine),
+      since: goroutine.since,
+      goroutine,
+    })),
+  ];
+}
+
 function headline(waits: number, busy: number): string {
   const blocked = waits === 0 ? "nothing is blocked" : counted(waits, "blocked wait");
   return busy === 0 ? blocked : `${blocked}, and ${counted(busy, "goroutine")} still busy`;
@@ -54,9 +80,11 @@ function whereOf({ name, site }: Goroutine, at?: string): string {
   return `${at ? `, at ${at}` : ""}${started}${site && name ? ` (${name})` : ""}`;
 }
 
+const exactly = ({ what, where }: Row) => what + where;
+
 /** The largest group first, and in each the oldest row first. */
 function grouped(rows: Row[]): Row[][] {
-  let groups = groupBy(rows, ({ what, where }) => what + where);
+  let groups = groupBy(rows, exactly);
   // A name such as "reply 1041" makes a group of each request, and would crowd out the others.
   if (groups.length > MOST_GROUPS) {
     groups = groupBy(rows, ({ what, where }) => what.replace(/\d[\d.]*/g, "0") + where);
@@ -73,14 +101,19 @@ function groupBy(rows: Row[], keyOf: (row: Row) => string): Row[][] {
   return [...groups.values()];
 }
 
+function lineOf(group: Row[], now: number): string {
+  const { what, where, since } = group[0]!;
+  const others = group.some((row) => row.what !== what) ? " and the like" : "";
+  return `${group.length} × ${what}${others}, longest ${duration(now - since)}${where}`;
+}
+
 /** Who stands in the way is told for the oldest. */
 function describeGroup(group: Row[], waits: Entry[], now: number): string {
-  const { what, where, since, entry } = group[0]!;
-  const others = group.some((row) => row.what !== what) ? " and the like" : "";
+  const { entry } = group[0]!;
   const lost = group.filter((row) => row.entry?.isLost).length;
   const writer = entry && writerAhead(entry, waits);
   return indented(
-    `${group.length} × ${what}${others}, longest ${duration(now - since)}${where}`,
+    lineOf(group, now),
     lost > 0 && `${lost} can never be woken`,
     writer && `queued behind a writer: ${whoAndWhere(writer.event)}`,
     ...(entry?.subjects.flatMap(explainHolds) ?? []),

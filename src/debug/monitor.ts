@@ -1,4 +1,4 @@
-import { checkOption } from "../runtime/arguments.js";
+import { checkOption, wrong } from "../runtime/arguments.js";
 import { isLive } from "../runtime/scheduler.js";
 import type { Blocked } from "../testing/simulation-error.js";
 import { dismiss, summon } from "../trace/observer.js";
@@ -22,7 +22,10 @@ export interface Monitor extends Disposable {
   /** The same as text, with who holds each lock. Like waits are grouped and counted, the most first. */
   dump(): string;
   /** Gives things half a second to end, then rejects with the dump if a wait or a goroutine is left. */
-  verifyNone(): Promise<void>;
+  verifyNone(options?: {
+    /** Leaves out the groups whose line in the dump matches one of these. */
+    readonly ignore?: readonly RegExp[] | undefined;
+  }): Promise<void>;
   /** From then on it sees nothing. A second call does nothing. */
   stop(): void;
 }
@@ -62,14 +65,25 @@ export function monitor(options: MonitorOptions = {}): Monitor {
       return waits.map((entry) => ({ ...describe(entry), ms: Math.ceil(now - entry.event.time) }));
     },
     dump: () => (views.has(view) ? dump(look()) : "this monitor has been stopped"),
-    async verifyNone() {
-      if (isLive()) return verifyNone(lookOrRefuse, () => ledger.steps);
+    async verifyNone(options) {
+      checkOption("options", options, "object");
+      const ignore = options?.ignore ?? [];
+      checkPatterns("options.ignore", ignore);
+      if (isLive()) return verifyNone(lookOrRefuse, () => ledger.steps, ignore);
       throw new Error("verifyNone() cannot see into a simulation, which reports leaks by itself");
     },
     stop,
     // Where the host lacks the symbol, compilers of `using` fall back on this one.
     [(Symbol.dispose ?? Symbol.for("Symbol.dispose")) as typeof Symbol.dispose]: stop,
   };
+}
+
+function checkPatterns(name: string, patterns: unknown): void {
+  if (!Array.isArray(patterns)) throw wrong(name, "an array of regular expressions", patterns);
+  for (const [i, pattern] of patterns.entries()) {
+    if (!(Symbol.search in Object(pattern)))
+      throw wrong(`${name}[${i}]`, "a regular expression", pattern);
+  }
 }
 
 /** Leaves the ledger with only what the remaining monitors need. */

@@ -91,3 +91,30 @@ test("it refuses where it could only pass: in a simulation, and once stopped", a
   live.stop();
   await expect(verdict).rejects.toThrow("await it before stop()");
 });
+
+test("ignore leaves out the groups that match, and only those", async () => {
+  const [live, ctx] = [monitored(), testContext()];
+  const options = { ignore: [/reaper/g, /idle 7,/] };
+  for (let i = 0; i < 2; i++) {
+    go(async function reaper() {
+      await ctx.done.recv();
+    });
+  }
+  await live.verifyNone(options);
+
+  for (let i = 0; i < 30; i++) go(() => new Chan(0, { name: `idle ${i}` }).recv(ctx).catch(String));
+  await expect(live.verifyNone(options)).rejects.toThrow(/^leak: 29 blocked waits\n[^\n]*$/);
+  await live.verifyNone({ ignore: [/reaper/, /and the like/] });
+  await expect(live.verifyNone({ ignore: ["reaper"] })).rejects.toThrow(
+    "options.ignore[0] must be",
+  );
+  await expect(live.verifyNone({ ignore: /reaper/ })).rejects.toThrow("must be an array");
+});
+
+test("an ignored goroutine need not rest", async () => {
+  const [live, ctx] = [monitored(), testContext()];
+  go(async function spinner() {
+    while (!ctx.err()) await gosched();
+  });
+  await live.verifyNone({ ignore: [/spinner/] });
+});
