@@ -81,8 +81,9 @@ export function monitor(options: MonitorOptions = {}): Monitor {
 function checkPatterns(name: string, patterns: unknown): void {
   if (!Array.isArray(patterns)) throw wrong(name, "an array of regular expressions", patterns);
   for (const [i, pattern] of patterns.entries()) {
-    if (!(Symbol.search in Object(pattern)))
+    if (!(Symbol.search in Object(pattern))) {
       throw wrong(`${name}[${i}]`, "a regular expression", pattern);
+    }
   }
 }
 

@@ -87,6 +87,7 @@ export class Pool<I, R, O> extends Stage<I, O> {
   private async work(worker: Worker, fn: WorkerFunc<I, R>): Promise<void> {
     const { crew, order, plan } = this;
     const { ctx } = worker;
+    let own = new CallContext(ctx);
     let slot: Slot<O> | undefined;
     const emit = async (output: O) => {
       if (slot) await order.turn(slot, ctx.done);
@@ -100,7 +101,6 @@ export class Pool<I, R, O> extends Stage<I, O> {
       const { value: item, ok } = receiveNow(this.intake, this.input) ?? (await this.recv());
 
       let output: O | typeof NOTHING = NOTHING;
-      const own = new CallContext(ctx);
       try {
         if (ok && !ctx.err()) {
           crew.busy();
@@ -116,7 +116,7 @@ export class Pool<I, R, O> extends Stage<I, O> {
           return this.fail(worker, error); // its slot stays unfinished, so no later output passes
         }
       }
-      own.end();
+      own = own.next();
       if (ctx.err()) return;
       order.finish(slot ?? order.reserve(), output);
       if (!ok) return;

@@ -154,8 +154,9 @@ export class Limiter {
   /** The tokens that the waiters need. */
   private owed(): number {
     let sum = 0;
-    for (let waiter = this.waiters.first; waiter; waiter = waiter.next)
+    for (let waiter = this.waiters.first; waiter; waiter = waiter.next) {
       sum += waiter.value as number;
+    }
     return sum;
   }
 

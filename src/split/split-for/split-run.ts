@@ -98,6 +98,7 @@ export class SplitRun<J, R> {
   private async work(fn: WorkerFunc<J, R>): Promise<void> {
     const { order } = this;
     const stop = this.ctx.done;
+    let own = new CallContext(this.ctx);
 
     while (!order || order.tryEnter() || (await order.enter(stop))) {
       const slot = order?.reserve();
@@ -105,13 +106,12 @@ export class SplitRun<J, R> {
       if (r.case === "stop" || !r.ok) return order?.finish(slot!, NOTHING);
 
       let result: R | typeof NOTHING = NOTHING;
-      const own = new CallContext(this.ctx);
       try {
         result = await inner(fn(r.value, own));
       } catch (thrown) {
         this.fail(toError(thrown));
       }
-      own.end();
+      own = own.next();
       if (order) order.finish(slot!, result);
       else if (result !== NOTHING) await this.emit(result);
     }

@@ -52,15 +52,15 @@ async function mapJobs<J, R>(
 
   for (const fn of funcs) {
     workers.go(async function worker() {
+      let own = new CallContext(run);
       try {
         while (!run.err()) {
           scheduler?.touch(state, "write");
           const job = source.next();
           if (job.done) break;
           const index = taken++;
-          const own = new CallContext(run);
           results[index] = await inner(fn(job.value, own));
-          own.end();
+          own = own.next();
           scheduler?.touch(state, "write");
           if (!run.err()) options?.onProgress?.(++finished);
           if (!mayGoOn()) await ready(); // gives way where a receive would have

@@ -12,7 +12,6 @@ import { type Context, Ctx } from "./context.js";
 /** Its parent in all but `signal`, which is made on first use. */
 export class CallContext extends Ctx {
   private own: AbortSignal | undefined = undefined;
-  private isRunning = true;
 
   constructor(parent: Context) {
     super((parent as Ctx).cancellation, parent.deadline, (parent as Ctx).bindings);
@@ -21,10 +20,7 @@ export class CallContext extends Ctx {
   override get signal(): AbortSignal {
     if (this.own) return this.own;
     if (this.cancellation.error) return (this.own = this.gochanSignal);
-    const signals = signalsOf(this.cancellation);
-    this.own = signals.add();
-    if (this.isRunning) signals.inUse.add(this.own);
-    return this.own;
+    return (this.own = signalsOf(this.cancellation).add());
   }
 
   /** What our own waits use in place of `signal`. They leave no listener, so they can share one. */
@@ -32,10 +28,11 @@ export class CallContext extends Ctx {
     return this.cancellation.signal;
   }
 
-  /** The call has returned. */
-  end(): void {
-    this.isRunning = false;
-    if (this.own) families.get(this.cancellation)?.inUse.delete(this.own);
+  /** The call has returned. Gives the next one's context: this again, if nobody has seen its signal. */
+  next(): CallContext {
+    if (!this.own) return this;
+    families.get(this.cancellation)?.inUse.delete(this.own);
+    return new CallContext(this);
   }
 }
 
@@ -73,6 +70,7 @@ class Signals {
     const { signal } = controller;
     scheduler?.touch(signal, "new", this.cancellation);
     this.controllers.set(signal, controller);
+    this.inUse.add(signal);
     // workerd has no WeakRef under an older compatibility date.
     this.all.push(typeof WeakRef === "function" ? new WeakRef(signal) : { deref: () => signal });
     return signal;
