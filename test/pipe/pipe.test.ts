@@ -346,7 +346,9 @@ describe("a run", () => {
       .batch(7);
     const iterator = stages[Symbol.asyncIterator]();
     await idle();
-    expect(seen.read).toBe(2 * 3 + 2 * 2 + 5 + 1 + 7);
+    // While outputs are plenty, a pool leaves up to `workers` - 1 of its free places unfilled.
+    const most = 2 * 3 + 2 * 2 + 5 + 1 + 7;
+    expect([most - 3, most - 2, most - 1, most]).toContain(seen.read);
     await iterator.return();
   });
 
