@@ -45,7 +45,7 @@ describe("toHtml", () => {
   test("shows the deadlock, and what the buffer holds at each step, forward and back", async () => {
     const page = await view("ch", [7, 8, 9]);
     expect(await page.textContent("h1")).toMatch(/^deadlock/);
-    expect(await page.textContent("text.stuck")).toBe("stuck: receive from ch");
+    expect(await page.textContent("li.stuck")).toBe("main is stuck: receive from ch");
     expect(await page.locator("path.value").count()).toBe(3);
 
     const held = [];

@@ -1,16 +1,14 @@
-// The picture: a lane a goroutine, and a row a step, with time running down.
+// The picture: a narrow lane a goroutine, and a row a step, with time running down. The words have a
+// column of their own beside the lanes, so that they cross none.
 
-import { describeEvent, describeWait, laneName } from "../format-trace.js";
-import { shorten } from "../preview.js";
+import { laneName } from "../format-trace.js";
 import { sendOf, type TraceEvent } from "../trace.js";
 import { escapeHtml } from "./escape.js";
+import type { Row } from "./rows.js";
 
-export const ROW = 28;
-export const LANE = 150;
-const LEFT = 40;
-/** Room for the last lane's labels. */
-const RIGHT = 170;
-const MOST_STUCK_LABELS = 12;
+export const ROW = 30;
+export const LANE = 30;
+const LEFT = 24;
 
 interface Lane {
   readonly name: string;
@@ -21,12 +19,15 @@ interface Lane {
 
 export class Chart {
   private readonly lanes = new Map<number, Lane>();
+  private readonly width: number;
   private readonly height: number;
 
+  /** @param rows Those of `events`, and then those of the first so many `unfinished` waits. */
   constructor(
     private readonly events: readonly TraceEvent[],
+    private readonly unfinished: readonly TraceEvent[],
+    private readonly rows: readonly Row[],
     private readonly stuck: boolean,
-    private readonly unfinished: TraceEvent[],
   ) {
     const names = new Map<number, string>();
     for (const event of [...events, ...unfinished]) {
@@ -43,7 +44,8 @@ export class Chart {
         this.lanes.get(event.goroutine)!.bottom = this.y(event.step);
       }
     }
-    this.height = (events.length + 1 + Math.min(unfinished.length, MOST_STUCK_LABELS)) * ROW;
+    this.width = LEFT + (this.lanes.size - 0.5) * LANE;
+    this.height = rows.length * ROW;
   }
 
   x(event: TraceEvent): number {
@@ -51,32 +53,36 @@ export class Chart {
   }
 
   html(): string {
-    const width = LEFT + this.lanes.size * LANE + RIGHT;
+    const { width, height, rows } = this;
     const stuck = new Set(this.stuck ? this.unfinished.map((event) => event.goroutine) : []);
     const heads = [...this.lanes].map(
-      ([id, { name }]) =>
-        `<span class="${stuck.has(id) ? "stuck" : ""}" title="${escapeHtml(name)}">${escapeHtml(name)}</span>`,
+      ([id, { name, x }]) =>
+        `<span class="${stuck.has(id) ? "stuck" : ""}" style="left:${x}px">${escapeHtml(name)}</span>`,
     );
     const lines = [...this.lanes.values()].map(
-      ({ x, top, bottom }) => `<path class="lane" d="M${x} ${top}V${bottom ?? this.height}"/>`,
+      ({ x, top, bottom }) => `<path class="lane" d="M${x} ${top}V${bottom ?? height}"/>`,
     );
-    // Each label then lies below the bars to its right.
-    const rightToLeft = [...this.unfinished].sort((a, b) => this.x(b) - this.x(a));
-    return `<div id="lanes" style="width:${width}px;padding-left:${LEFT - 12}px">${heads.join("")}</div>
-<svg width="${width}" height="${this.height}" role="img" aria-label="A lane for each goroutine, with time running down">
-<marker id="tip" viewBox="0 0 8 8" refX="7" refY="4" markerWidth="6" markerHeight="6" orient="auto"><path d="M0 0L8 4L0 8z"/></marker>
-<rect id="cursor" width="100%" height="${ROW}"/>
+    const labels = rows.map(
+      ({ event, kind, words }) =>
+        `<li class="${kind}"><span><b>${escapeHtml(this.lanes.get(event.goroutine)!.name)}</b> ${escapeHtml(words)}</span></li>`,
+    );
+    return `<div id="sheet" style="--lanes:${width}px"><div id="lanes">${heads.join("")}</div>
+<div id="rows">
+<svg width="${width}" height="${height}" role="img" aria-label="A lane for each goroutine, with time running down">
+<marker id="tip" viewBox="0 0 8 8" refX="7" refY="4" markerWidth="5" markerHeight="5" orient="auto"><path d="M0 0L8 4L0 8z"/></marker>
 ${lines.join("")}
 ${this.events.map((event) => this.links(event)).join("")}
-${rightToLeft.map((event, i) => this.endlessWait(event, i)).join("")}
-${this.events.map((event) => this.mark(event)).join("\n")}
-<rect id="future" width="${width}" height="${this.height}" y="${this.height}"/>
-</svg>`;
+${this.unfinished.map((event) => this.endlessWait(event)).join("")}
+${rows.map((row, index) => this.mark(row, middleOf(index))).join("\n")}
+</svg>
+<ol id="labels">${labels.join("\n")}</ol>
+<div id="cursor"></div><div id="future"></div>
+</div></div>`;
   }
 
   /** Steps before the first one drawn are at the top edge. */
   private y(step: number): number {
-    return Math.max(0, (step - (this.events[0]?.step ?? 1) + 1) * ROW - 8);
+    return Math.max(0, middleOf(step - (this.events[0]?.step ?? 1)));
   }
 
   /** The stretch that this event ends, and the arrow that arrives at it. */
@@ -88,38 +94,23 @@ ${this.events.map((event) => this.mark(event)).join("\n")}
     const send = sendOf(event, this.events);
     if (!send) return svg;
     const [x0, y0] = [this.x(send), this.y(send.step)];
-    const bend = x0 === x ? `C${x - 36} ${y0} ${x - 36} ${y}` : `Q${x0 + (x - x0) / 5} ${y}`;
+    const bend = x0 === x ? `C${x - 24} ${y0} ${x - 24} ${y}` : `Q${x0 + (x - x0) / 5} ${y}`;
     return `${svg}<path class="value" d="M${x0} ${y0}${bend} ${x0 > x ? x + 6 : x - 6} ${y}"/>`;
   }
 
-  private endlessWait(event: TraceEvent, index: number): string {
-    const x = this.x(event);
-    const labelled = index < MOST_STUCK_LABELS;
-    const bottom = labelled ? (this.events.length + index + 1) * ROW : this.height;
-    const [kind, word] = this.stuck ? ["stuck", "stuck"] : ["blocked", "still waiting"];
-    const label = escapeHtml(shorten(`${word}: ${describeWait(event)}`, 46));
-    const bar = `<path class="${kind}" d="M${x} ${this.y(event.step)}V${bottom}"/>`;
-    return labelled
-      ? `${bar}<text class="${kind}" x="${x + 10}" y="${bottom - 2}">${label}</text>`
-      : bar;
+  private endlessWait(event: TraceEvent): string {
+    const kind = this.stuck ? "stuck" : "blocked";
+    return `<path class="${kind}" d="M${this.x(event)} ${this.y(event.step)}V${this.height}"/>`;
   }
 
-  private mark(event: TraceEvent): string {
-    const [x, y] = [this.x(event), this.y(event.step)];
-    const kinds: Record<string, string> = {
-      send: "data",
-      recv: "data",
-      tick: "data",
-      close: "close",
-      "recv closed": "close",
-      panic: "bad",
-      fail: "bad",
-    };
+  private mark({ event, kind }: Row, y: number): string {
+    const x = this.x(event);
     const shape =
       event.action === "close"
         ? `<rect x="${x - 5}" y="${y - 5}" width="10" height="10"/>`
-        : `<circle cx="${x}" cy="${y}" r="4"/>`;
-    const label = escapeHtml(shorten(describeEvent(event), 46));
-    return `<g class="${kinds[event.action] ?? "plain"}">${shape}<text x="${x + 10}" y="${y - 5}">${label}</text></g>`;
+        : `<circle cx="${x}" cy="${y}" r="${kind === "stuck" || kind === "bad" ? 7 : 4}"/>`;
+    return `<g class="${kind}">${shape}</g>`;
   }
 }
+
+const middleOf = (row: number) => (row + 0.5) * ROW;

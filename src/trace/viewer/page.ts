@@ -1,9 +1,10 @@
-import { describeEvent, fileAndLine, laneName } from "../format-trace.js";
+import { laneName } from "../format-trace.js";
 import { oneLine, shorten } from "../preview.js";
 import { open, type Trace, unfinishedWaits } from "../trace.js";
 import { channelHistories } from "./buffers.js";
 import { Chart } from "./chart.js";
 import { escapeHtml, scriptJson } from "./escape.js";
+import { openingRow, stepRows, unfinishedRows } from "./rows.js";
 import { script } from "./script.js";
 import { style } from "./style.js";
 
@@ -11,7 +12,8 @@ const MOST_STEPS = 20_000;
 
 /**
  * The trace as one self-contained page: a lane a goroutine, with blocked stretches, an arrow for each
- * value, and what each buffer holds as you step through. A trace past 20,000 steps shows its end.
+ * value, and what each buffer holds as you step through. A failure opens on its cause. A trace
+ * past 20,000 steps shows its end.
  */
 export function toHtml(trace: Trace): string {
   return drawPage(trace, "The program finished");
@@ -22,14 +24,23 @@ export function drawPage(trace: Trace, heading: string): string {
   const { events: all, failure, stuck } = open(trace);
   const events = all.slice(-MOST_STEPS);
   const first = events[0]?.step ?? 1;
-  const chart = new Chart(events, stuck, unfinishedWaits(all));
+  const unfinished = unfinishedWaits(all);
+  const rows = [...stepRows(events), ...unfinishedRows(unfinished, stuck)];
+  const chart = new Chart(events, unfinished, rows, stuck);
 
-  const steps = events.map((event) => [
+  const steps = rows.map(({ event, when, at, words }) => [
     chart.x(event),
-    `at ${event.time} ms${fileAndLine(event).replace(/^./, ", $&")}\n${laneName(event.goroutine, event.name)} ${describeEvent(event)}`,
-    fileAndLine(event),
+    `${when}${at && `, ${at}`}\n${laneName(event.goroutine, event.name)} ${words}`,
+    at,
   ]);
-  if (steps.length === 0) steps.push([0, "nothing happened", ""]);
+  if (steps.length === 0) steps.push([0, "Nothing happened.", ""]);
+  const data = {
+    steps,
+    first,
+    lastStep: events.length - 1,
+    opening: openingRow(rows, events.length, failure !== undefined),
+    channels: channelHistories(all, first),
+  };
   const verdict = shorten(oneLine(failure ?? heading), 160);
   const title = escapeHtml(first > 1 ? `${verdict} (from step ${first})` : verdict);
 
@@ -52,7 +63,7 @@ export function drawPage(trace: Trace, heading: string): string {
 <ul id="channels" aria-label="What the channels hold"></ul>
 <div id="key"><i style="--c:var(--data)"></i>value<i style="--c:var(--close)"></i>close<i style="--c:var(--wait)"></i>blocked<i style="--c:var(--bad)"></i>stuck</div>
 </footer>
-<script id="data" type="application/json">${scriptJson({ steps, first, channels: channelHistories(all, first) })}</script>
+<script id="data" type="application/json">${scriptJson(data)}</script>
 <script type="module">${script}</script>
 </html>
 `;

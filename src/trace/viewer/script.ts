@@ -1,13 +1,13 @@
-import { ROW } from "./chart.js";
+import { LANE, ROW } from "./chart.js";
 
 /**
  * Steps through the picture, and announces each step's `file:line` in a "step" event. It is text
  * because the page carries it; users' text only ever goes to `textContent`.
  */
 export const script = `
-const { steps, first, channels } = JSON.parse(document.getElementById("data").textContent);
-const [chart, slider, now, list, cursor, future] =
-  ["chart", "slider", "now", "channels", "cursor", "future"].map((id) => document.getElementById(id));
+const { steps, first, lastStep, opening, channels } = JSON.parse(document.getElementById("data").textContent);
+const [chart, slider, now, list, rows, cursor, future] =
+  ["chart", "slider", "now", "channels", "rows", "cursor", "future"].map((id) => document.getElementById(id));
 
 function element(tag, textContent, className = "") {
   return Object.assign(document.createElement(tag), { textContent, className });
@@ -27,11 +27,11 @@ function channelItem({ name, cap, values, closedAt }, step) {
 function show(wanted) {
   const index = Math.max(0, Math.min(wanted, steps.length - 1));
   const [x, text, at] = steps[index];
-  const [step, y, atEnd] = [first + index, index * ${ROW}, index === steps.length - 1];
+  const [step, y] = [first + index, index * ${ROW}];
   slider.value = index;
-  now.textContent = "Step " + step + " of " + (first + steps.length - 1) + ", " + text;
-  cursor.setAttribute("y", y);
-  future.setAttribute("y", atEnd ? future.getAttribute("height") : y + ${ROW});
+  now.textContent = text;
+  cursor.style.top = y + "px";
+  future.style.top = index >= lastStep ? "100%" : y + ${ROW} + "px";
 
   // With many channels, list those used most lately.
   const used = channels.filter(({ usedAt }) => usedAt[0] <= step);
@@ -39,9 +39,10 @@ function show(wanted) {
   if (used.length > 12) used.sort((a, b) => lastUse.get(b) - lastUse.get(a));
   list.replaceChildren(...used.slice(0, 12).map((channel) => channelItem(channel, step)));
 
-  chart.scrollTop = atEnd ? chart.scrollHeight : y - chart.clientHeight / 2;
-  // Only as far as shows the step and its label, to keep the other lanes in sight.
-  chart.scrollLeft = Math.min(Math.max(chart.scrollLeft, x + 160 - chart.clientWidth), x - 40);
+  chart.scrollTop = y - (chart.clientHeight - rows.offsetTop) / 2;
+  // Only as far as shows the step's lane, to keep the other lanes in sight.
+  const room = chart.clientWidth - document.getElementById("labels").offsetWidth;
+  chart.scrollLeft = Math.min(Math.max(chart.scrollLeft, x + ${LANE / 2} - room), x - ${LANE});
   document.dispatchEvent(new CustomEvent("step", { detail: at }));
 }
 
@@ -51,13 +52,12 @@ const move = (name) => show(Number(slider.value) + moves[name]);
 
 for (const name in moves) document.getElementById(name).onclick = () => move(name);
 slider.oninput = () => show(Number(slider.value));
-chart.querySelector("svg").onclick = (event) =>
-  show(Math.floor((event.clientY - event.currentTarget.getBoundingClientRect().top) / ${ROW}));
+rows.onclick = ({ clientY }) => show(Math.floor((clientY - rows.getBoundingClientRect().top) / ${ROW}));
 document.onkeydown = (event) => {
   if (!keys[event.key] || event.altKey || event.metaKey) return;
   event.preventDefault();
   move(keys[event.key]);
 };
 new ResizeObserver(() => show(Number(slider.value))).observe(chart);
-show(Infinity);
+show(opening);
 `;

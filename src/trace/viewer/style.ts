@@ -1,4 +1,4 @@
-import { LANE } from "./chart.js";
+import { ROW } from "./chart.js";
 
 export const style = `
 :root { color-scheme: light dark; --bg: #fff; --panel: #f4f5f7; --ink: #1c2128; --soft: #59636e; --line: #d1d7de;
@@ -20,26 +20,31 @@ input { flex: 1; min-width: 0; accent-color: var(--data) }
 #now { margin: 0; height: 2.8em; overflow: auto; overflow-wrap: anywhere; white-space: pre-line }
 main { flex: 1; min-height: 0; display: flex; flex-direction: column }
 #chart { flex: 1; min-height: 0; overflow: auto }
-#lanes { position: sticky; top: 0; min-width: 100%; display: flex; background: var(--panel); font-weight: 600 }
-#lanes span { flex: 0 0 ${LANE}px; padding: 5px 8px; overflow: hidden; text-overflow: ellipsis; white-space: nowrap }
-#lanes .stuck { color: var(--bad) }
+#sheet { position: relative; min-width: calc(var(--lanes) + 170px); font-size: 12px }
+#lanes { position: sticky; top: 0; z-index: 1; height: 68px; overflow: hidden; background: var(--panel); font-weight: 600 }
+#lanes span { position: absolute; bottom: -2px; max-width: 96px; overflow: hidden; text-overflow: ellipsis; white-space: nowrap;
+  transform: rotate(-38deg); transform-origin: 0 50% }
+#rows { position: relative; display: flex; cursor: pointer }
+#labels { position: sticky; right: 0; flex: 1; min-width: 0; margin: 0; padding: 0; list-style: none; background: var(--bg) }
+#labels li { height: ${ROW}px; padding: 0 6px; display: flex; align-items: center; line-height: 14px }
+#labels span { display: -webkit-box; -webkit-box-orient: vertical; -webkit-line-clamp: 2; overflow: hidden; overflow-wrap: anywhere }
+#labels b { font-weight: 600 }
 #channels:empty { display: none }
-svg { display: block; min-width: 100%; font-size: 12px }
-svg text { fill: currentColor; paint-order: stroke; stroke: var(--bg); stroke-width: 3px; stroke-linejoin: round }
+svg { flex: none }
 svg g { fill: currentColor }
 svg > path { fill: none }
-.plain { color: var(--soft) } .data { color: var(--data) } .close { color: var(--close) } .bad { color: var(--bad); font-weight: 600 }
+.plain, .waiting { color: var(--soft) } .data { color: var(--data) } .close { color: var(--close) } .bad, .stuck { color: var(--bad); font-weight: 600 }
 .lane { stroke: var(--line); stroke-width: 2 }
 .go { stroke: var(--soft); stroke-dasharray: 3 4 }
 .value { stroke: var(--data); stroke-width: 1.5; marker-end: url(#tip) }
 #tip { fill: var(--data) }
 path.blocked { stroke: var(--wait); stroke-width: 8 }
-path.stuck { stroke: var(--bad); stroke-width: 10 }
-text.stuck { color: var(--bad); font-weight: 700 }
-#cursor { fill: var(--data); opacity: .12 }
-#future { fill: var(--bg); opacity: .8 }
+path.stuck { stroke: var(--bad); stroke-width: 8 }
+#cursor, #future { position: absolute; left: 0; right: 0; pointer-events: none }
+#cursor { height: ${ROW}px; background: var(--data); opacity: .12 }
+#future { bottom: 0; background: var(--bg); opacity: .8 }
 footer { padding: 6px 12px; border-top: 1px solid var(--line); background: var(--panel); font-size: 12px }
-#channels { margin: 0 0 4px; padding: 0; height: 52px; overflow: auto; list-style: none; display: flex; flex-wrap: wrap; align-content: start; gap: 4px 18px }
+#channels { margin: 0 0 4px; padding: 0; height: 38px; overflow: auto; list-style: none; display: flex; flex-wrap: wrap; align-content: start; gap: 4px 18px }
 #channels code { margin-left: 4px; padding: 0 5px; border: 1px solid var(--data); border-radius: 4px; background: var(--bg) }
 #channels span { margin-left: 5px }
 #key { color: var(--soft) }
