@@ -1,16 +1,27 @@
 // `npm run exercise -- NAME` marks answers/NAME.ts, which starts as a copy of the exercise's starter.
-import { existsSync, mkdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
-import { join, relative, resolve } from "node:path";
+import {
+  closeSync,
+  existsSync,
+  mkdirSync,
+  readFileSync,
+  rmSync,
+  writeFileSync,
+  writeSync,
+} from "node:fs";
+import { basename, join, relative, resolve } from "node:path";
 import { pathToFileURL } from "node:url";
 import { parseArgs } from "node:util";
-import { simulate, toHtml } from "gochan/testing";
+import { toHtml } from "gochan/testing";
 import { exercises } from "../exercises/index.js";
+import { casesOf } from "../exercises/marker/cases.js";
 import { compile } from "../exercises/marker/compile.js";
+import type { Module } from "../exercises/marker/evaluate.js";
 import type { Exercise } from "../exercises/marker/exercise.js";
 import { feedback } from "../exercises/marker/feedback.js";
-import { CASE_OPTIONS, mark, programsOf } from "../exercises/marker/mark.js";
+import { mark, replay } from "../exercises/marker/mark.js";
 import { Printer } from "../exercises/marker/printer.js";
 import { readExercise } from "../exercises/text.js";
+import { PATIENCE_SECONDS, watchdog } from "./watchdog.js";
 
 const root = resolve(import.meta.dirname, "..");
 const here = process.env.INIT_CWD ?? "."; // npm leaves the folder that the user typed paths in
@@ -35,22 +46,35 @@ function begin(name: string, dir: string, file: string): void {
   console.log(`Write your answer in ${relative(here, file)}, and run this command again.`);
 }
 
+/** Runs on top of the stuck code. */
+function reportEndlessLoop(file: string): never {
+  Error.stackTraceLimit = 100;
+  const line = new Error().stack?.split(`${basename(file)}:`)[1];
+  const place = line ? `, at ${relative(here, file)}:${parseInt(line)}` : "";
+  writeSync(
+    process.stdout.fd,
+    `Not yet: your code has run for ${PATIENCE_SECONDS} seconds without waiting for anything${place}.\n\n` +
+      "Look for a loop that never ends, or one that has lost its await.\n",
+  );
+  closeSync(2); // or Node says that it is waiting for a debugger, which is the watchdog
+  process.exit(1);
+}
+
 async function check(exercise: Exercise, file: string): Promise<boolean> {
   const picture = file.replace(/\.ts$/, ".failure.html");
   rmSync(picture, { force: true });
-  const printer = new Printer();
-  const programs = programsOf(exercise, compile(readFileSync(file, "utf8"), file), printer.console);
-  const result = await mark(exercise, programs);
+  const [printer, answer] = [new Printer(), compile(readFileSync(file, "utf8"), file)];
+  // Every run begins by evaluating the answer.
+  const beat = watchdog(() => reportEndlessLoop(file));
+  const watched: Module = (...args) => (beat(), answer(...args));
+  const result = await mark(casesOf(exercise, watched, printer.console));
   const { headline, details } = feedback(result);
   console.log(`${headline}\n\n${details.replaceAll(`${resolve(here)}/`, "")}`);
   if (result.grade !== "wrong") return true;
 
-  const { schedule, trace } = result.error;
-  const [, printed] = await printer.during(() =>
-    simulate(programs.get(result.claim)!, { ...CASE_OPTIONS, schedule }).catch(() => {}),
-  );
+  const [, printed] = await printer.during(() => replay(result.failed, result.error));
   if (printed) console.log(`\nOn that schedule your code printed:\n${printed}`);
-  writeFileSync(picture, toHtml(trace));
+  writeFileSync(picture, toHtml(result.error.trace));
   console.log(`\nStep through that schedule at ${pathToFileURL(picture).href}`);
   return false;
 }

@@ -1,27 +1,38 @@
-import { settle } from "gochan/testing";
-import { doneChan, read } from "../marker/channels.js";
-import { exercise } from "../marker/exercise.js";
-import { expectChan, expectEqual, expectShutDown } from "../marker/expect.js";
+import { sleep } from "gochan";
+import { doneChan, expectShutDown, expectSmallBuffer, read } from "../marker/channels.js";
+import { exercise, rule } from "../marker/exercise.js";
+import { expectEqual } from "../marker/expect.js";
+import { anyDelay, anySize, listOf, oneOf } from "../marker/inputs.js";
+import { expectTime, stopwatch } from "../marker/time.js";
 import type * as Answer from "./solution.js";
 
 export default exercise<typeof Answer>({
   exports: "cycle",
-  cases: {
-    async "the reader takes three and walks away"({ cycle }) {
-      const done = doneChan();
-      const out = cycle(["a", "b"], done);
-      expectEqual("the values", await read(out, 3), ["a", "b", "a"]);
-      done.close();
-      await settle();
-      expectShutDown(out);
-    },
-
-    async "done is closed from the start"({ cycle }) {
-      const done = doneChan();
-      done.close();
-      const out = expectChan(cycle(["a"], done));
-      await settle();
-      expectShutDown(out);
-    },
+  rules: {
+    "the words go round until the reader closes done and leaves": rule({
+      small: [
+        { words: ["a", "b"], taken: 3, readerDelay: 0 },
+        { words: ["a", "b", "c"], taken: 4, readerDelay: 10 },
+        { words: ["a"], taken: 0, readerDelay: 0 },
+      ],
+      generate: () => ({
+        words: listOf(() => oneOf("a", "b", "", "c"), 1 + anySize(12)),
+        taken: anySize(),
+        readerDelay: anyDelay(),
+      }),
+      async check({ cycle }, { words, taken, readerDelay }) {
+        const [lent, done, elapsed] = [[...words], doneChan(), stopwatch()];
+        const round = (length: number) => Array.from({ length }, (_, i) => words[i % words.length]);
+        const out = expectSmallBuffer(cycle(lent, done));
+        const got = await read(out, readerDelay, taken);
+        expectEqual("the values", got, round(taken));
+        expectTime("the last value", elapsed(), taken * readerDelay);
+        if (readerDelay > 0) await sleep(readerDelay);
+        done.close();
+        got.push(...(await expectShutDown(out)));
+        expectEqual("the values", got, round(got.length));
+        expectEqual("the caller's array", lent, words);
+      },
+    }),
   },
 });

@@ -1,48 +1,82 @@
-import { background, type Context, now, sleep, withTimeout } from "gochan";
-import { exercise } from "../marker/exercise.js";
+import { afterFunc, background, type Context, sleep, withCancel } from "gochan";
+import { exercise, rule } from "../marker/exercise.js";
 import { expectEqual, expectThat, rejectionOf } from "../marker/expect.js";
+import { anySize, HOUR, listOf, oneOf } from "../marker/inputs.js";
+import { Calls, expectTime, stopwatch } from "../marker/time.js";
 import type * as Answer from "./solution.js";
 
-/** An id is also how long its page takes. */
-async function load(id: number, ctx: Context): Promise<string> {
-  await sleep(id, ctx);
-  return `page ${id}`;
+/** How long a cancelled load takes to end. */
+const HANG_UP = 5;
+
+const pageOf = (id: number) => (id === 0 ? "" : `page ${id}`);
+
+/** An id is also how many ms its load takes. Those in `failing` then reject. */
+function site(failing: number[] = []) {
+  const calls = new Calls("load");
+  const errors = new Map(failing.map((id) => [id, new Error(`${id} is not found`)]));
+  const load = (id: number, ctx: Context) =>
+    calls.count(async () => {
+      try {
+        await sleep(id, ctx);
+      } catch (error) {
+        await sleep(HANG_UP);
+        throw error;
+      }
+      if (errors.has(id)) throw errors.get(id)!;
+      return pageOf(id);
+    });
+  return { calls, errors, load };
 }
+
+async function expectStopped(calls: Calls, at: number, elapsed: number): Promise<void> {
+  calls.expectNoneRunning("loadAll rejected");
+  const complaint = `the loads were not cancelled at ${at} ms: loadAll went on until ${elapsed} ms`;
+  expectThat(elapsed <= at + HANG_UP, complaint);
+  await calls.expectNoMore("loadAll had rejected");
+}
+
+const anyIds = (length?: number) => listOf(() => oneOf(30, 10, 0, 200, HOUR), length);
 
 export default exercise<typeof Answer>({
   exports: "loadAll",
-  cases: {
-    async "the pages load at once, and keep their order"({ loadAll }) {
-      const began = now();
-      expectEqual("the pages", await loadAll(background(), [30, 10], load), ["page 30", "page 10"]);
-      expectEqual("the time taken", now() - began, 30);
-    },
+  rules: {
+    "the pages load at once, and keep their order (an id is its load's time in ms)": rule({
+      small: [{ ids: [30, 10] }, { ids: [] }],
+      generate: () => ({ ids: anyIds() }),
+      async check({ loadAll }, { ids }) {
+        const [{ calls, load }, elapsed] = [site(), stopwatch()];
+        expectEqual("the pages", await loadAll(background(), [...ids], load), ids.map(pageOf));
+        expectTime("the pages", elapsed(), Math.max(0, ...ids));
+        await calls.expectNoMore("loadAll had resolved");
+      },
+    }),
 
-    async "a failure cancels the other load, which is waited for"({ loadAll }) {
-      const [notFound, began] = [new Error("not found"), now()];
-      let ended = false;
-      async function failing(id: number, ctx: Context): Promise<string> {
-        if (id === 404) {
-          await sleep(10);
-          throw notFound;
-        }
-        try {
-          return await load(id, ctx);
-        } finally {
-          await sleep(5); // hanging up takes a moment
-          ended = true;
-        }
-      }
-      const error = await rejectionOf("loadAll", loadAll(background(), [1000, 404], failing));
-      expectThat(ended, "loadAll rejected while the other load was still running");
-      expectThat(now() - began < 1000, "the other load was not cancelled");
-      expectEqual("the error", error, notFound);
-    },
+    "the first failure cancels the other loads, and is the error once they have ended": rule({
+      small: [{ ids: [200, 10], failing: [10] }],
+      generate() {
+        const failing = listOf(() => oneOf(10, 0, 30), 1 + anySize(2));
+        return { ids: [...anyIds(anySize(4)), ...failing, ...anyIds(anySize(4))], failing };
+      },
+      async check({ loadAll }, { ids, failing }) {
+        const [{ calls, errors, load }, elapsed] = [site(failing), stopwatch()];
+        const error = await rejectionOf("loadAll", loadAll(background(), [...ids], load));
+        const first = Math.min(...failing);
+        await expectStopped(calls, first, elapsed());
+        expectEqual("the error", error, errors.get(first));
+      },
+    }),
 
-    async "the caller's context cancels the loads"({ loadAll }) {
-      const [[ctx], began] = [withTimeout(background(), 20), now()];
-      await rejectionOf("loadAll, once ctx has ended,", loadAll(ctx, [1000], load));
-      expectEqual("the time taken", now() - began, 20);
-    },
+    "cancelling the caller's context cancels the loads": rule({
+      small: [{ ids: [200], cancelAt: 20 }],
+      generate: () => ({ ids: [...anyIds(anySize(4)), 200], cancelAt: oneOf(20, 0, 100) }),
+      async check({ loadAll }, { ids, cancelAt }) {
+        const [{ calls, load }, elapsed] = [site(), stopwatch()];
+        const [ctx, cancel] = withCancel(background());
+        if (cancelAt === 0) cancel();
+        else afterFunc(cancelAt, () => cancel());
+        await rejectionOf("loadAll", loadAll(ctx, [...ids], load));
+        await expectStopped(calls, cancelAt, elapsed());
+      },
+    }),
   },
 });

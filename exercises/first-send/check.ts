@@ -1,42 +1,47 @@
-import { Chan, go } from "gochan";
+import { Chan, WaitGroup } from "gochan";
 import { settle } from "gochan/testing";
-import { exercise } from "../marker/exercise.js";
+import { exercise, rule } from "../marker/exercise.js";
 import { expectEqual, expectThat } from "../marker/expect.js";
+import { anyDelay, anySize, listOf, oneOf } from "../marker/inputs.js";
+import { expectTime, pause, stopwatch } from "../marker/time.js";
 import type * as Answer from "./solution.js";
 
 export default exercise<typeof Answer>({
   exports: "greet",
-  cases: {
-    async "the greeting arrives"({ greet }) {
-      const out = new Chan<string>(0, { name: "out" });
-      go(function greeter() {
-        return greet(out, "Ada");
-      });
-      expectEqual("the greeting", (await out.recv())[0], "hello, Ada");
-    },
-
-    async "greet waits for a late receiver"({ greet }) {
-      const out = new Chan<string>(0, { name: "out" });
-      let returned = false;
-      go(async function greeter() {
-        await greet(out, "Ada");
-        returned = true;
-      });
-      await settle();
-      expectThat(!returned, "greet returned before anybody had received");
-      await out.recv();
-    },
-
-    async "two greeters share the channel"({ greet }) {
-      const out = new Chan<string>(0, { name: "out" });
-      go(function greeter() {
-        return greet(out, "Ada");
-      });
-      go(function greeter() {
-        return greet(out, "Bo");
-      });
-      const got = [(await out.recv())[0], (await out.recv())[0]];
-      expectEqual("the greetings", got.sort(), ["hello, Ada", "hello, Bo"]);
-    },
+  rules: {
+    "each greeting arrives once, and greet returns when it has": rule({
+      small: [
+        { names: ["Ada"], readerDelay: 0 },
+        { names: ["Ada"], readerDelay: 10 },
+        { names: ["Ada", "Bo"], readerDelay: 0 },
+      ],
+      generate: () => ({
+        names: listOf(() => oneOf("Ada", "Bo", "", "mary ann"), 1 + anySize(5)),
+        readerDelay: anyDelay(),
+      }),
+      async check({ greet }, { names, readerDelay }) {
+        const out = new Chan<string>(0, { name: "out" });
+        const [greeters, elapsed] = [new WaitGroup({ name: "greeters" }), stopwatch()];
+        const got: unknown[] = [];
+        let [asked, returned] = [0, 0];
+        for (const name of names) {
+          greeters.go(async function greeter() {
+            await greet(out, name);
+            expectThat(++returned <= asked, "greet returned before anybody had received");
+          });
+        }
+        while (asked < names.length) {
+          await pause(readerDelay);
+          asked++;
+          got.push((await out.recv())[0]);
+        }
+        await greeters.wait();
+        expectEqual("the greetings", got.sort(), names.map((name) => `hello, ${name}`).sort());
+        expectTime("the return of greet", elapsed(), names.length * readerDelay);
+        await settle();
+        const extra = out.tryRecv();
+        expectThat(!extra, extra?.[1] ? "one value too many was sent" : "the channel was closed");
+      },
+    }),
   },
 });

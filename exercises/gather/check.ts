@@ -1,50 +1,59 @@
 import { Chan, go } from "gochan";
 import { settle } from "gochan/testing";
-import { exercise } from "../marker/exercise.js";
-import { expectEqual } from "../marker/expect.js";
+import { exercise, rule } from "../marker/exercise.js";
+import { expectEqual, expectThat } from "../marker/expect.js";
+import { anyDelay, listOf, oneOf } from "../marker/inputs.js";
+import { expectTime, pause, stopwatch } from "../marker/time.js";
 import type * as Answer from "./solution.js";
 
-const error = new Error("5 is odd");
+const [odd, big] = [new Error("odd"), new Error("too big")];
+const anyOutcome = () => oneOf<number | Error>(1, odd, 0, big, NaN);
 
-/** Runs `gather` against a sender that sends 0 and `error`, and closes both channels. */
-function against(send: (results: Chan<number>, errors: Chan<Error>) => Promise<void>) {
-  return async ({ gather }: typeof Answer) => {
-    const results = new Chan<number>(0, { name: "results" });
-    const errors = new Chan<Error>(0, { name: "errors" });
-    go(function sender() {
-      return send(results, errors);
-    });
-    const all = await gather(results, errors);
-    expectEqual("the results", all?.results, [0]);
-    expectEqual("the errors", all.errors, [error]);
-  };
+type Step = number | Error | "close results" | "close errors";
+
+function anySteps(): Step[] {
+  const before = listOf(anyOutcome);
+  return oneOf<() => Step[]>(
+    () => [...before, "close results", ...listOf(() => oneOf(odd, big)), "close errors"],
+    () => [...before, "close errors", ...listOf(() => oneOf(1, 0)), "close results"],
+  )();
 }
 
 export default exercise<typeof Answer>({
   exports: "gather",
-  cases: {
-    "an error comes before a result": against(async (results, errors) => {
-      await errors.send(error);
-      await results.send(0);
-      results.close();
-      errors.close();
-    }),
-
-    // `settle` never resolves beside a loop that spins on the closed channel.
-    "results closes long before errors": against(async (results, errors) => {
-      await results.send(0);
-      results.close();
-      await settle();
-      await errors.send(error);
-      errors.close();
-    }),
-
-    "errors closes long before results": against(async (results, errors) => {
-      await errors.send(error);
-      errors.close();
-      await settle();
-      await results.send(0);
-      results.close();
+  rules: {
+    "it waits until both channels have closed, and has everything from each": rule({
+      small: [
+        { steps: [odd, 0, "close results", "close errors"], stepEvery: 0 },
+        { steps: [0, "close results", odd, "close errors"], stepEvery: 10 },
+        { steps: [odd, "close errors", 0, "close results"], stepEvery: 10 },
+      ],
+      generate: () => ({ steps: anySteps(), stepEvery: anyDelay() }),
+      async check({ gather }, { steps, stepEvery }) {
+        const results = new Chan<number>(0, { name: "results" });
+        const errors = new Chan<Error>(0, { name: "errors" });
+        const elapsed = stopwatch();
+        let open = 2;
+        go(async function sender() {
+          for (const step of steps) {
+            // `settle` never resolves beside a loop that spins on a closed channel.
+            if (stepEvery > 0) await settle().then(() => pause(stepEvery));
+            if (typeof step === "number") await results.send(step);
+            else if (step instanceof Error) await errors.send(step);
+            else {
+              (step === "close results" ? results : errors).close();
+              open--;
+            }
+          }
+        });
+        const all = await gather(results, errors);
+        expectThat(open === 0, "gather resolved while a channel was still open");
+        const numbers = steps.filter((step) => typeof step === "number");
+        expectEqual("the results", all?.results, numbers);
+        const failures = steps.filter((step) => step instanceof Error);
+        expectEqual("the errors", all.errors, failures);
+        expectTime("the two lists", elapsed(), steps.length * stepEvery);
+      },
     }),
   },
 });

@@ -1,48 +1,73 @@
-import { go, gosched } from "gochan";
+import { go, gosched, sleep } from "gochan";
 import { settle } from "gochan/testing";
-import { exercise } from "../marker/exercise.js";
-import { expectEqual, expectThat } from "../marker/expect.js";
+import { exercise, rule } from "../marker/exercise.js";
+import { expectEqual, expectThat, rejectionOf } from "../marker/expect.js";
+import { anyDelay, anySize, listOf, oneOf } from "../marker/inputs.js";
+import { Calls, expectTime, pause, stopwatch } from "../marker/time.js";
 import type * as Answer from "./solution.js";
+
+const anyMessages = (length?: number) => listOf(() => oneOf("a", "b", "", "c"), length);
 
 export default exercise<typeof Answer>({
   exports: "Inbox",
-  cases: {
-    async "a message wakes the sleeping reader"({ Inbox }) {
-      const inbox = new Inbox();
-      let idled = false;
-      go(async function writer() {
-        await settle();
-        inbox.put("a");
-      });
-      expectEqual("the message", await inbox.take(async () => void (idled = true)), "a");
-      expectThat(idled, "take did not call onIdle");
-    },
+  rules: {
+    "take gives the oldest message, and with none there awaits onIdle and then sleeps": rule({
+      small: [
+        { early: [], later: ["a"], putEvery: 10, idleTakes: 0 },
+        { early: [], later: ["a"], putEvery: 0, idleTakes: 0 },
+        { early: [], later: ["a"], putEvery: 10, idleTakes: 25 },
+        { early: ["a", "b"], later: ["c"], putEvery: 10, idleTakes: 0 },
+      ],
+      generate: () => ({
+        early: anyMessages(),
+        later: anyMessages(anySize(7)),
+        putEvery: anyDelay(),
+        idleTakes: oneOf(0, 3, 25),
+      }),
+      async check({ Inbox }, { early, later, putEvery, idleTakes }) {
+        const [inbox, idles, elapsed] = [new Inbox(), new Calls("onIdle"), stopwatch()];
+        const putAt: number[] = [];
+        const put = (message: string) => (putAt.push(elapsed()), inbox.put(message));
+        early.forEach(put);
+        go(async function writer() {
+          for (const message of later) {
+            // `settle` never resolves beside a reader that spins.
+            await (putEvery > 0 ? settle().then(() => sleep(putEvery)) : gosched());
+            put(message);
+          }
+        });
 
-    async "a message comes at any moment"({ Inbox }) {
-      const inbox = new Inbox();
-      go(async function writer() {
-        await gosched();
-        inbox.put("a");
-      });
-      expectEqual("the message", await inbox.take(gosched), "a");
-    },
+        let idleUntil = 0;
+        function onIdle() {
+          idleUntil = elapsed() + idleTakes;
+          return idles.count(() => pause(idleTakes));
+        }
+        for (const [i, message] of [...early, ...later].entries()) {
+          const [askedAt, wasThere, before] = [elapsed(), i < putAt.length, idles.begun];
+          expectEqual("the next message", await inbox.take(onIdle), message);
+          idles.expectNoneRunning("take resolved");
+          const idled = idles.begun > before;
+          expectThat(!(idled && wasThere), "take called onIdle, though a message was there");
+          expectThat(idled || putAt[i]! <= askedAt, "take waited without calling onIdle");
+          expectTime("the message", elapsed(), Math.max(askedAt, putAt[i]!, idleUntil));
+        }
+        await idles.expectNoMore("the last take");
+      },
+    }),
 
-    async "two messages are there already, and a third comes later"({ Inbox }) {
-      const inbox = new Inbox();
-      inbox.put("a");
-      inbox.put("b");
-      go(async function writer() {
-        await settle();
-        inbox.put("c");
-      });
-      for (const message of ["a", "b", "c"]) {
-        expectEqual("the next message", await inbox.take(gosched), message);
-      }
-    },
-
-    async "nobody ever reads"({ Inbox }) {
-      const inbox = new Inbox();
-      for (const message of ["a", "b", "c"]) inbox.put(message); // a send left blocked is a leak
-    },
+    "a take whose onIdle fails rejects, and takes no message with it": rule({
+      small: [{ messages: ["a", "b"], unread: ["c"] }],
+      generate: () => ({ messages: anyMessages(1 + anySize(3)), unread: anyMessages() }),
+      async check({ Inbox }, { messages, unread }) {
+        const [inbox, failure] = [new Inbox(), new Error("onIdle failed")];
+        const failing = inbox.take(() => gosched().then(() => Promise.reject(failure)));
+        expectEqual("the error", await rejectionOf("take", failing), failure);
+        // If put leaves a send behind, the unread messages make it a leak.
+        for (const message of [...messages, ...unread]) inbox.put(message);
+        for (const message of messages) {
+          expectEqual("the next message", await inbox.take(gosched), message);
+        }
+      },
+    }),
   },
 });

@@ -1,38 +1,82 @@
+// A mark in words, for the terminal and the page alike.
+
+import type { Exploration, FailureKind, SimulationError } from "gochan/testing";
+import type { Case } from "./cases.js";
 import { WrongAnswer } from "./expect.js";
 import type { Mark } from "./mark.js";
+import { paragraphs } from "./paragraphs.js";
 import { describeAssumptions, describeSearch } from "./search.js";
 
-/** A mark in words, for the terminal and the page alike. */
-export function feedback(mark: Mark): { headline: string; details: string } {
-  if (mark.grade === "wrong") {
-    const { cause, message } = mark.error;
-    // The line to paste names a program that the learner does not have, and the marker is no cause.
-    const report = message.replace(
-      /\n+.*Replay it with:\n.*$|\n +called from .*\bmark\.ts:\d+/g,
-      "",
-    );
-    return {
-      headline: `Not yet. This case fails: ${mark.claim}.`,
-      details: cause instanceof WrongAnswer ? report.replace(/.*/, () => cause.message) : report,
-    };
-  }
-  const searches = [...mark.searches.values()];
-  const proofs = searches.filter(({ complete }) => complete).length;
-  const lines = [...mark.searches].map(
-    ([claim, search]) => `✓ ${claim}: ${describeSearch(search)}`,
+interface Feedback {
+  headline: string;
+  details: string;
+}
+
+const HAPPENED: Record<FailureKind, string> = {
+  deadlock: "the run came to a deadlock, with everybody waiting",
+  leak: "something was left waiting after the work was over",
+  panic: "the run came to a panic",
+  error: "an error was thrown, and nobody caught it",
+  livelock: "a loop went round and round without end, where it should wait or stop",
+  nondeterminism: "the answer depends on something that cannot be simulated, such as real I/O",
+};
+
+/** The harness's options and calls. A report may advise them, but an answer cannot use them. */
+const HARNESS = /\b(?:leaks:|(?:grace|maxSteps|lag|switchAt)\b|(?:simulate|explore|external)\()/;
+
+export function feedback(mark: Mark): Feedback {
+  return mark.grade === "wrong" ? failure(mark.failed, mark.error) : pass(mark.searches);
+}
+
+function failure({ expected, given, banned }: Case, error: SimulationError): Feedback {
+  if (banned) return { headline: `Not yet: ${banned.message}.`, details: "The task says so too." };
+  const complaint = error.cause instanceof WrongAnswer ? error.cause.message : undefined;
+  const [first = "", ...rest] = error.message.split("\n\n");
+  const evidence = paragraphs(...rest.filter(isEvidence)).replace(
+    /\n +called from .*\bcases\.ts:\d+/g,
+    "",
   );
-  const assumptions = describeAssumptions(searches);
-  const caveat = [
-    proofs > 0 && "A proof covers every order of the goroutines, for that case's inputs alone.",
-    proofs < searches.length && "A sampled case has too many schedules to try them all.",
-  ];
+  return {
+    headline: `Not yet: ${complaint ?? HAPPENED[error.kind]}.`,
+    details: paragraphs(
+      `Given:    ${given}\nExpected: ${expected}\nInstead:  ${complaint ?? first}`,
+      evidence,
+    ),
+  };
+}
+
+/** The steps and the blocked goroutines are indented, and are kept whatever the learner's names are. */
+function isEvidence(paragraph: string): boolean {
+  if (/\bchoose\(\d+\) gives|simulate\(program/.test(paragraph)) return false;
+  return /^ /m.test(paragraph) || !HARNESS.test(paragraph);
+}
+
+function pass(searches: Map<Case, Exploration>): Feedback {
+  const byRule = new Map<string, string[]>();
+  const small: Exploration[] = [];
+  let sampled = 0;
+  for (const [{ expected, input, given }, search] of searches) {
+    if (input) small.push(search);
+    else sampled += search.runs;
+    const line = `    ${input ? given : "generated inputs"}: ${describeSearch(search)}`;
+    byRule.set(expected, [...(byRule.get(expected) ?? []), line]);
+  }
+  const proofs = small.filter(({ complete }) => complete).length;
+  const assumptions = describeAssumptions(small).replace(/ \([^()]*\)/g, (aside) =>
+    HARNESS.test(aside) ? "" : aside,
+  );
+  const inputs = `the ${small.length} small ${small.length === 1 ? "input" : "inputs"} below`;
+  const under = assumptions && ", under the assumptions there";
+  const also = `It also passed ${sampled.toLocaleString("en")} runs on generated inputs.`;
   return {
     headline:
-      mark.grade === "proved"
-        ? `Proved: all ${proofs} cases pass on every schedule${assumptions && ", under the assumptions below"}.`
-        : `Passed: ${proofs} of ${searches.length} cases proved, and the rest sampled.`,
-    details: [lines.join("\n"), caveat.filter(Boolean).join("\n"), assumptions]
-      .filter(Boolean)
-      .join("\n\n"),
+      proofs === small.length
+        ? `Proved for ${inputs}${under}. ${also}`
+        : `Passed on ${inputs}, and proved for ${proofs} of them${under}. ${also}`,
+    details: paragraphs(
+      [...byRule].flatMap(([expected, lines]) => [`✓ ${expected}`, ...lines]).join("\n"),
+      "A proof covers every schedule, for that input alone. A sample can miss a rare mistake.",
+      assumptions,
+    ),
   };
 }

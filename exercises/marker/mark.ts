@@ -1,43 +1,57 @@
-import { type Exploration, SimulationError } from "gochan/testing";
-import { evaluate, type Module } from "./evaluate.js";
-import type { Exercise } from "./exercise.js";
+import { type Exploration, simulate, SimulationError } from "gochan/testing";
+import type { Case } from "./cases.js";
 import { glance, type Program, prove, sample } from "./search.js";
 
-/** The cases are short, so a run this long is a spin. A sleep that ends by itself is no leak. */
-export const CASE_OPTIONS = { maxSteps: 2000, grace: 60_000 };
+/** The cases are short, so a run this long is a spin. A sleep that soon ends by itself is no leak. */
+export const CASE_OPTIONS = { maxSteps: 20_000, grace: 60_000 };
 
 export type Mark =
-  | { grade: "wrong"; claim: string; error: SimulationError }
-  | { grade: "proved" | "sampled"; searches: Map<string, Exploration> };
+  | { grade: "wrong"; failed: Case; error: SimulationError }
+  | { grade: "proved" | "sampled"; searches: Map<Case, Exploration> };
 
-/** Each case, as a program that runs it on the answer. Throws if the answer lacks its export. */
-export function programsOf(
-  exercise: Exercise,
-  module: Module,
-  console: object,
-): Map<string, Program> {
-  const answer = () => evaluate(module, console, exercise.without);
-  if (typeof answer()[exercise.exports] !== "function") {
-    throw new Error(`the answer must export ${exercise.exports}, as the starter does`);
-  }
-  const cases = Object.entries({ ...exercise.cases, ...exercise.largeCases });
-  return new Map(cases.map(([claim, run]) => [claim, () => run(answer())]));
-}
-
-/** Marks an answer. It is proved only if every schedule of every case was run. */
-export async function mark(exercise: Exercise, programs: Map<string, Program>): Promise<Mark> {
-  const searches = new Map<string, Exploration>();
-  for (const thorough of [false, true]) {
-    for (const [claim, program] of programs) {
-      const search = !thorough ? glance : claim in exercise.cases ? prove : sample;
+/** Marks an answer. The grade is "proved" only if every schedule of every small case was run. */
+export async function mark(cases: readonly Case[]): Promise<Mark> {
+  const small = cases.filter(({ input }) => input);
+  const generated = cases.filter(({ input }) => !input);
+  const searches = new Map<Case, Exploration>();
+  // The proofs take longest, so they wait until nothing quicker has found a mistake.
+  for (const [search, some] of [
+    [glance, small],
+    [sample, generated],
+    [prove, small],
+  ] as const) {
+    for (const each of some) {
       try {
-        searches.set(claim, await search(program, CASE_OPTIONS));
+        searches.set(each, await fairly(search, each.program));
       } catch (error) {
-        if (error instanceof SimulationError) return { grade: "wrong", claim, error };
-        throw error;
+        if (!(error instanceof SimulationError)) throw error;
+        await replay(each, error); // so that the case describes this run, and not some other
+        return { grade: "wrong", failed: each, error };
       }
     }
   }
-  const proved = [...searches.values()].every(({ complete }) => complete);
+  const proved = small.every((each) => searches.get(each)!.complete);
   return { grade: proved ? "proved" : "sampled", searches };
+}
+
+/**
+ * A search may starve one goroutine for thousands of steps, while another that is right keeps trying
+ * again. If such a run ends once everybody gets a turn, only even-handed schedules are sampled.
+ */
+async function fairly(search: typeof sample, program: Program): Promise<Exploration> {
+  try {
+    return await search(program, CASE_OPTIONS);
+  } catch (error) {
+    if (!(error instanceof SimulationError) || error.kind !== "livelock") throw error;
+    const longer = { ...CASE_OPTIONS, maxSteps: 2 * CASE_OPTIONS.maxSteps };
+    await simulate(program, { ...longer, schedule: error.schedule }).catch(() => {
+      throw error;
+    });
+    return sample(program, { ...CASE_OPTIONS, strategy: "random" });
+  }
+}
+
+/** Runs a failure again, for what it does on the way. */
+export async function replay({ program }: Case, { schedule }: SimulationError): Promise<void> {
+  await simulate(program, { ...CASE_OPTIONS, schedule }).catch(() => {});
 }

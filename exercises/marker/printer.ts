@@ -2,7 +2,7 @@ import { show } from "./show.js";
 
 const MOST_LINES = 500;
 
-const asText = (value: unknown) => (typeof value === "string" ? value : show(value));
+const asText = (value: unknown) => (typeof value === "string" ? value : show(value, Infinity));
 
 /** A console for learners' code. A search makes thousands of runs, so it listens only when asked. */
 export class Printer {

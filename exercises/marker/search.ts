@@ -7,7 +7,7 @@ export type Program = () => Promise<unknown>;
 
 /** Most bugs show within this many runs, which spares their authors the wait for a proof. */
 const GLANCE = 20;
-const SAMPLES = 500;
+const SAMPLES = 300;
 /** When to give up on a proof. The time is for slow devices. */
 const EFFORT = { runs: 10_000, timeLimit: 8000 };
 

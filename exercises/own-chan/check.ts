@@ -1,113 +1,115 @@
 import { go, WaitGroup } from "gochan";
 import { settle } from "gochan/testing";
-import { exercise } from "../marker/exercise.js";
-import { expectEqual, expectThat, rejectionOf } from "../marker/expect.js";
+import { exercise, rule } from "../marker/exercise.js";
+import { expectEqual, expectThat } from "../marker/expect.js";
+import { anySize, AWKWARD, listOf, oneOf } from "../marker/inputs.js";
+import { pause } from "../marker/time.js";
 import type * as Answer from "./solution.js";
 
-const CLOSED = [undefined, false];
+type Call = "send" | "recv" | "close";
 
-function fillsUp(capacity: number) {
-  return async ({ MyChan }: typeof Answer) => {
-    const ch = new MyChan<number>(capacity);
-    let sent = 0;
-    go(async function sender() {
-      for (; sent < capacity + 2; sent++) await ch.send(sent);
-    });
-    for (let taken = 0; taken < capacity + 2; taken++) {
-      await settle();
-      const expected = capacity + Math.min(taken, 2);
-      expectEqual(`the number of sends finished after ${taken} receives`, sent, expected);
-      expectEqual("what is received", await ch.recv(), [taken, true]);
+/** What the nth send sends, counting from 0. */
+const valueOf = (n: number) => (n < AWKWARD.length ? AWKWARD[n] : n);
+const count = (calls: Call[], kind: Call) => calls.filter((call) => call === kind).length;
+
+/** How each call stands once all have been made. It follows from counting alone. */
+function expectedOf(calls: Call[], capacity: number): unknown[] {
+  const closed = calls.includes("close");
+  const whileOpen = closed ? calls.slice(0, calls.indexOf("close")) : calls;
+  const accepted = Math.min(count(whileOpen, "send"), count(whileOpen, "recv") + capacity);
+  return calls.map((call, i) => {
+    const n = count(calls.slice(0, i), call);
+    if (call === "close") return n === 0 ? "done" : "thrown";
+    if (n < accepted) return call === "send" ? "done" : [valueOf(n), true];
+    if (!closed) return "waiting";
+    return call === "send" ? "rejected" : [undefined, false];
+  });
+}
+
+/** Makes the calls, and compares after each one, or if `together`, only after the last. */
+async function play(ch: Answer.MyChan<unknown>, capacity: number, calls: Call[], together = false) {
+  const outcomes: unknown[] = [];
+  for (const [i, call] of calls.entries()) {
+    const note = (outcome: unknown) => void (outcomes[i] = outcome);
+    const rejected = () => note("rejected");
+    note("waiting");
+    try {
+      const value = valueOf(count(calls.slice(0, i), "send"));
+      if (call === "send") ch.send(value).then(() => note("done"), rejected);
+      else if (call === "recv") ch.recv().then(note, rejected);
+      else note((ch.close(), "done"));
+    } catch {
+      note("thrown");
     }
-  };
+    if (together && i < calls.length - 1) continue;
+    await settle();
+    for (const [n, expected] of expectedOf(calls.slice(0, i + 1), capacity).entries()) {
+      expectEqual(`after call ${i + 1}, call ${n + 1} (a ${calls[n]})`, outcomes[n], expected);
+    }
+  }
 }
 
-/** Starts each operation when the one before it has blocked, and lists how they end. */
-async function queueUp(operations: (() => Promise<unknown>)[]): Promise<unknown[]> {
-  const outcomes: unknown[] = operations.map(() => "blocked");
-  for (const [i, operation] of operations.entries()) {
-    go(async function waiter() {
-      try {
-        outcomes[i] = await operation();
-      } catch {
-        outcomes[i] = "rejected";
-      }
-    });
-    await settle();
-  }
-  return outcomes;
-}
+const anyTraffic = (most: number) => listOf(() => oneOf<Call>("send", "recv"), anySize(most));
 
 export default exercise<typeof Answer>({
   exports: "MyChan",
   without: ["Chan"],
-  cases: {
-    "an unbuffered send waits for its receiver": fillsUp(0),
-    "a buffer of 2 takes two values and no more": fillsUp(2),
+  rules: {
+    "each call waits, resolves or fails as the task says": rule({
+      small: [
+        { capacity: 0, calls: ["send", "recv", "recv", "recv", "send", "close"] },
+        { capacity: 1, calls: ["send", "send", "send", "recv", "recv", "recv", "close"] },
+        { capacity: 1, calls: ["send", "send", "close", "recv", "send", "recv", "close"] },
+      ],
+      generate: () => ({
+        capacity: anySize(5),
+        calls: [
+          ...anyTraffic(20),
+          "close",
+          ...listOf(() => oneOf<Call>("recv", "send", "recv", "close"), anySize(7)),
+        ] as Call[],
+      }),
+      check: ({ MyChan }, { capacity, calls }) => play(new MyChan(capacity), capacity, calls),
+    }),
 
-    async "blocked senders are served in order"({ MyChan }) {
-      const ch = new MyChan<string | undefined>(1);
-      const values = [undefined, "b", "c"];
-      await queueUp(values.map((value) => () => ch.send(value)));
-      for (const value of values) expectEqual("what is received", await ch.recv(), [value, true]);
-    },
-
-    async "blocked receivers are served in order, and a close wakes the rest"({ MyChan }) {
-      const ch = new MyChan<string>(0);
-      const outcomes = await queueUp([() => ch.recv(), () => ch.recv(), () => ch.recv()]);
-      await ch.send("a");
-      ch.close();
-      await settle();
-      expectEqual("what the receivers get", outcomes, [["a", true], CLOSED, CLOSED]);
-    },
-
-    async "a close keeps the buffer, and fails the senders"({ MyChan }) {
-      const ch = new MyChan<string>(1);
-      await ch.send("a");
-      const outcomes = await queueUp([() => ch.send("b"), () => ch.send("c")]);
-      ch.close();
-      await settle();
-      expectEqual("the blocked sends", outcomes, ["rejected", "rejected"]);
-      expectEqual("the first receive", await ch.recv(), ["a", true]);
-      await rejectionOf("a send after the close", ch.send("d"));
-      expectEqual("the second receive", await ch.recv(), CLOSED);
-      expectEqual("a second close", await queueUp([async () => ch.close()]), ["rejected"]);
-    },
-
-    async "a send that races a close is delivered or fails, never both"({ MyChan }) {
-      const ch = new MyChan<string>(0);
-      let sent = false;
-      go(async function sender() {
-        sent = await ch.send("a").then(
-          () => true,
-          () => false,
-        );
-      });
-      go(function closer() {
+    "calls that are made with no await between them are served in order too": rule({
+      small: [{ capacity: 1, calls: ["send", "send", "recv"] }],
+      generate: () => ({ capacity: anySize(3), calls: anyTraffic(12) }),
+      async check({ MyChan }, { capacity, calls }) {
+        const ch = new MyChan(capacity);
+        await play(ch, capacity, calls, true);
         ch.close();
-      });
-      const [, delivered] = await ch.recv();
-      await settle();
-      expectThat(sent || !delivered, "the send failed, but its value was received");
-      expectThat(delivered || !sent, "the send succeeded, but its value was not received");
-    },
-  },
-  largeCases: {
-    async "two senders and two receivers pass each value exactly once"({ MyChan }) {
-      const ch = new MyChan<number>(1);
-      const [senders, got] = [new WaitGroup({ name: "senders" }), [] as number[]];
-      for (const first of [1, 4]) {
-        senders.go(async function sender() {
-          for (let n = first; n < first + 3; n++) await ch.send(n);
+      },
+    }),
+
+    "when sends race a close, each value is received once or its send fails": rule({
+      small: [{ capacity: 0, senders: 1, receivers: 1 }],
+      generate: () => ({ capacity: anySize(2), senders: anySize(5), receivers: oneOf(1, 2, 3) }),
+      async check({ MyChan }, { capacity, senders, receivers }) {
+        const [ch, all] = [new MyChan<number>(capacity), new WaitGroup({ name: "all" })];
+        const [sent, got]: [number[], number[]] = [[], []];
+        for (let n = 0; n < senders; n++) {
+          all.go(async function sender() {
+            await ch.send(n).then(
+              () => sent.push(n),
+              () => {},
+            );
+          });
+        }
+        for (let n = 0; n < receivers; n++) {
+          all.go(async function receiver() {
+            for (let r; (r = await ch.recv())[1];) {
+              expectThat(got.push(r[0]) <= senders, "more values were received than were sent");
+            }
+          });
+        }
+        go(async function closer() {
+          if (senders > 1) await pause(0);
+          ch.close();
         });
-        go(async function receiver() {
-          for (let r; (r = await ch.recv())[1];) got.push(r[0]);
-        });
-      }
-      await senders.wait();
-      ch.close();
-      await settle();
-      expectEqual("the values", got.sort(), [1, 2, 3, 4, 5, 6]);
-    },
+        await all.wait();
+        expectEqual("the values received", got.sort(), sent.sort());
+      },
+    }),
   },
 });

@@ -1,45 +1,78 @@
-import { afterFunc, now, sleep } from "gochan";
-import { exercise } from "../marker/exercise.js";
+import { afterFunc, sleep } from "gochan";
+import { settle } from "gochan/testing";
+import { exercise, rule } from "../marker/exercise.js";
 import { expectEqual, rejectionOf } from "../marker/expect.js";
+import { anySize, HOUR, oneOf } from "../marker/inputs.js";
+import { Calls, expectTime, stopwatch } from "../marker/time.js";
 import type * as Answer from "./solution.js";
 
-/** A try takes 10 ms, and the third succeeds. */
-function server() {
-  const state = {
-    tries: 0,
-    async isReady(this: void, options?: { signal?: AbortSignal }) {
-      state.tries++;
-      await sleep(10, options);
-      return state.tries === 3;
-    },
-  };
-  return state;
-}
+const TRY = 10;
+const [left, down] = [new Error("the user left"), new Error("the server is down")];
 
-function abortedAt(ms: number, tries: number) {
-  return async ({ waitUntil }: typeof Answer) => {
-    const [remote, controller, began] = [server(), new AbortController(), now()];
-    const reason = new Error("the user left");
-    if (ms === 0) controller.abort(reason);
-    else afterFunc(ms, () => controller.abort(reason));
-    const error = await rejectionOf("waitUntil", waitUntil(remote.isReady, 100, controller.signal));
-    expectEqual("the error", error, reason);
-    expectEqual("the time at which it gave up", now() - began, ms);
-    expectEqual("the number of tries", remote.tries, tries);
-  };
+/** Says no `refusals` times, and then gives `last`, or rejects with it. */
+function server(refusals: number, last: true | Error = true) {
+  const tries = new Calls("isReady");
+  const isReady = (options?: { signal?: AbortSignal }) =>
+    tries.count(async () => {
+      await sleep(TRY, options);
+      if (tries.begun <= refusals) return false;
+      if (last === true) return true;
+      throw last;
+    });
+  return { tries, isReady };
 }
 
 export default exercise<typeof Answer>({
   exports: "waitUntil",
-  cases: {
-    async "the third try succeeds"({ waitUntil }) {
-      const [remote, began] = [server(), now()];
-      await waitUntil(remote.isReady, 100, new AbortController().signal);
-      expectEqual("the number of tries", remote.tries, 3);
-      expectEqual("the time taken", now() - began, 230);
-    },
-    "the abort comes during a sleep": abortedAt(50, 1),
-    "the abort comes during a try": abortedAt(115, 2),
-    "the signal has aborted already": abortedAt(0, 0),
+  rules: {
+    "with no abort it tries, for 10 ms each time, until isReady says yes or rejects": rule({
+      small: [
+        { refusals: 2, then: true, ms: 100 },
+        { refusals: 1, then: down, ms: 100 },
+      ],
+      generate: () => ({
+        refusals: anySize(),
+        then: oneOf<true | Error>(true, down),
+        ms: oneOf(100, 7, HOUR),
+      }),
+      async check({ waitUntil }, { refusals, then, ms }) {
+        const [{ tries, isReady }, elapsed] = [server(refusals, then), stopwatch()];
+        const waiting = waitUntil(isReady, ms, new AbortController().signal);
+        if (then === true) await waiting;
+        else expectEqual("the error", await rejectionOf("waitUntil", waiting), then);
+        expectEqual("the number of tries", tries.begun, refusals + 1);
+        expectTime("the end", elapsed(), refusals * (TRY + ms) + TRY);
+        await tries.expectNoMore("waitUntil had settled");
+      },
+    }),
+
+    "at the abort it rejects with the signal's reason, and leaves nothing running": rule({
+      small: [
+        { abort: "during a sleep", tries: 1, ms: 100, reason: left },
+        { abort: "during a try", tries: 2, ms: 100, reason: left },
+        { abort: "beforehand", tries: 0, ms: 100, reason: left },
+      ],
+      generate() {
+        const tries = anySize(12);
+        const abort = tries === 0 ? "beforehand" : oneOf("during a sleep", "during a try");
+        return { abort, tries, ms: oneOf(100, 7, HOUR), reason: oneOf<unknown>(left, "bored") };
+      },
+      async check({ waitUntil }, { abort, tries: expected, ms, reason }) {
+        const [{ tries, isReady }, elapsed] = [server(Infinity), stopwatch()];
+        const controller = new AbortController();
+        const intoRound = abort === "during a try" ? 3 : TRY + 3;
+        const at = expected === 0 ? 0 : (expected - 1) * (TRY + ms) + intoRound;
+        if (at === 0) controller.abort(reason);
+        else afterFunc(at, () => controller.abort(reason));
+
+        const error = await rejectionOf("waitUntil", waitUntil(isReady, ms, controller.signal));
+        expectEqual("the error", error, reason);
+        expectTime("the rejection", elapsed(), at);
+        expectEqual("the number of tries", tries.begun, expected);
+        await settle();
+        tries.expectNoneRunning("waitUntil had rejected");
+        await tries.expectNoMore("waitUntil had rejected");
+      },
+    }),
   },
 });

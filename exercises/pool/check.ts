@@ -1,38 +1,54 @@
-import { now, sleep } from "gochan";
-import { exercise } from "../marker/exercise.js";
+import { sleep } from "gochan";
+import { exercise, rule } from "../marker/exercise.js";
 import { expectEqual, expectThat } from "../marker/expect.js";
+import { anySize, anyValue, AWKWARD, HOUR, listOf, oneOf } from "../marker/inputs.js";
+import { Calls, stopwatch } from "../marker/time.js";
 import type * as Answer from "./solution.js";
 
-/** Each job is how long it takes. `total` is how long they all take if no worker is left idle. */
-function poolOf(size: number, jobs: number[], total: number) {
-  return async ({ runPool }: typeof Answer) => {
-    const began = now();
-    let [calls, running, most] = [0, 0, 0];
-    const results = await runPool(jobs, size, async (ms) => {
-      calls++;
-      most = Math.max(most, ++running);
-      await sleep(ms);
-      running--;
-      return `did ${ms}`;
-    });
-    expectThat(most <= size, `${most} jobs ran at once, in a pool of ${size}`);
-    const expected = jobs.map((ms) => `did ${ms}`);
-    expectEqual("the results", results, expected);
-    expectEqual("the number of calls", calls, jobs.length);
-    const taken = now() - began;
-    expectThat(taken <= total, `a worker stood idle: the jobs took ${taken} ms, not ${total}`);
-  };
+/** The results are as awkward as the jobs, and none is its own job. */
+const resultOf = (job: unknown) => AWKWARD.at(AWKWARD.findIndex((v) => Object.is(v, job)) - 1);
+
+/** When the last job ends, if no worker is ever idle. */
+function leastTime(takes: number[], size: number): number {
+  const freeAt = Array<number>(size).fill(0);
+  for (const ms of takes) freeAt[freeAt.indexOf(Math.min(...freeAt))]! += ms;
+  return Math.max(...freeAt);
 }
 
 export default exercise<typeof Answer>({
   exports: "runPool",
   without: ["split", "splitSlice", "Splitter", "Processor", "pipe"],
-  cases: {
-    "a slow job holds up only its own worker": poolOf(2, [90, 10, 20], 90),
-    "there are no jobs": poolOf(2, [], 0),
-    "there are more workers than jobs": poolOf(2, [10], 10),
-  },
-  largeCases: {
-    "three workers share nine equal jobs": poolOf(3, Array<number>(9).fill(10), 30),
+  rules: {
+    "each job is done once, by as many workers as allowed, and the results keep their order": rule({
+      small: [
+        { jobs: ["x", 0, ""], takes: [90, 10, 20], size: 2 },
+        { jobs: [], takes: [], size: 2 },
+        { jobs: ["x"], takes: [10], size: 2 },
+      ],
+      generate() {
+        const jobs = listOf(anyValue);
+        const takes = listOf(() => oneOf<number>(10, 30, 0, HOUR), jobs.length);
+        return { jobs, takes, size: 1 + anySize(20) };
+      },
+      async check({ runPool }, { jobs, takes, size }) {
+        const [lent, calls, elapsed] = [[...jobs], new Calls("work"), stopwatch()];
+        let most = 0;
+        const results = await runPool(lent, size, (job) =>
+          calls.count(async () => {
+            most = Math.max(most, calls.running);
+            await sleep(takes[calls.begun - 1] ?? 0);
+            return resultOf(job);
+          }),
+        );
+        expectThat(most <= size, `${most} jobs ran at once, in a pool of ${size}`);
+        calls.expectNoneRunning("runPool resolved");
+        expectEqual("the number of calls of work", calls.begun, jobs.length);
+        expectEqual("the results", results, jobs.map(resultOf));
+        const [taken, least] = [elapsed(), leastTime(takes, size)];
+        expectThat(taken <= least, `a worker stood idle: the jobs took ${taken} ms, not ${least}`);
+        expectEqual("the caller's array", lent, jobs);
+        await calls.expectNoMore("runPool had resolved");
+      },
+    }),
   },
 });

@@ -1,43 +1,37 @@
-import { Chan, go, now, sleep } from "gochan";
-import { filled } from "../marker/channels.js";
-import { exercise } from "../marker/exercise.js";
+import { sleep } from "gochan";
+import { read, source } from "../marker/channels.js";
+import { exercise, rule } from "../marker/exercise.js";
 import { expectEqual } from "../marker/expect.js";
+import { anyFeed, anySize, HOUR, listOf, oneOf } from "../marker/inputs.js";
+import { expectTime, stopwatch } from "../marker/time.js";
 import type * as Answer from "./solution.js";
-
-function sentAfter(ms: number, value: number): Chan<number> {
-  const ch = new Chan<number>(0, { name: "ch" });
-  go(async function sender() {
-    await sleep(ms);
-    await ch.send(value);
-    ch.close();
-  });
-  return ch;
-}
 
 export default exercise<typeof Answer>({
   exports: "recvWithin",
-  cases: {
-    async "a number in time is returned as it comes"({ recvWithin }) {
-      const began = now();
-      expectEqual("the result", await recvWithin(sentAfter(10, 0), 100), 0);
-      expectEqual("the time taken", now() - began, 10);
-    },
-
-    async "a closed channel is no timeout"({ recvWithin }) {
-      expectEqual("the result", await recvWithin(filled("ch", []), 100), "closed");
-    },
-
-    async "a late number stays on the channel"({ recvWithin }) {
-      const [ch, began] = [sentAfter(80, 7), now()];
-      expectEqual("the result", await recvWithin(ch, 50), "timeout");
-      expectEqual("the time taken", now() - began, 50);
-      expectEqual("what the next receiver gets", (await ch.recv())[0], 7);
-    },
-
-    async "a number at the very deadline is not lost"({ recvWithin }) {
-      const ch = sentAfter(100, 7);
-      const result = await recvWithin(ch, 100);
-      expectEqual("the number", result === "timeout" ? (await ch.recv())[0] : result, 7);
-    },
+  rules: {
+    "it gives whatever comes first, and every other number stays on the channel": rule({
+      small: [
+        { numbers: [0], sendEvery: 10, ms: 50 },
+        { numbers: [], sendEvery: 10, ms: 50 },
+        { numbers: [7], sendEvery: 80, ms: 50 },
+        { numbers: [7], sendEvery: 50, ms: 50 },
+      ],
+      generate: () => ({
+        numbers: listOf(() => oneOf(7, 0, -1, NaN), anySize(4)),
+        ...anyFeed(oneOf(0, 1, 13, 50, 51, HOUR)),
+        ms: oneOf(50, 1, 30_000),
+      }),
+      async check({ recvWithin }, { numbers, sendEvery, ms }) {
+        const [ch, elapsed] = [source("ch", numbers, sendEvery), stopwatch()];
+        const result = await recvWithin(ch, ms);
+        const due = sendEvery ?? 0;
+        // At the very deadline, either may win.
+        const timedOut = due === ms ? result === "timeout" : due > ms;
+        expectEqual("the result", result, timedOut ? "timeout" : (numbers[0] ?? "closed"));
+        expectTime("the result", elapsed(), Math.min(due, ms));
+        await sleep(due + 1); // for a receive that was left behind to take its number
+        expectEqual("what is left on the channel", await read(ch), numbers.slice(timedOut ? 0 : 1));
+      },
+    }),
   },
 });

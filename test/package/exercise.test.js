@@ -33,6 +33,21 @@ test("an exercise goes from its starter, by way of a picture, to a proof", () =>
   expect([existsSync(picture), readFileSync(answer, "utf8")]).toEqual([false, solution]);
 });
 
+test.each([
+  ["in a goroutine", "go(async () => { for (let n = from; n > 0; ); });"],
+  ["that has lost its await", "go(async () => { for (;;) out.send(from); });"],
+  ["at the top level", "} for (;;); function rest() {"],
+])("an endless loop %s is stopped, and its line is named", (_, loop) => {
+  const { starter } = readExercise("countdown");
+  writeFileSync(join(dir, "countdown.ts"), starter.replace(/\/\/ Send.*/, loop));
+  expect(exercise("countdown")).toEqual([
+    1,
+    expect.stringMatching(
+      /^Not yet: .* without waiting for anything, at .*countdown\.ts:5\.\n\n.*\n$/,
+    ),
+  ]);
+});
+
 test("what cannot be run exits with 2, and says why", () => {
   expect(exercise("../merge")).toEqual([
     2,

@@ -1,28 +1,30 @@
 import { readdirSync } from "node:fs";
-import { simulate } from "gochan/testing";
+import * as gochan from "gochan";
+import { choose, simulate } from "gochan/testing";
 import { describe, expect, test } from "vitest";
 import { exercises } from "../../exercises/index.js";
-import { compile } from "../../exercises/marker/compile.js";
-import { feedback } from "../../exercises/marker/feedback.js";
-import { CASE_OPTIONS, mark, programsOf } from "../../exercises/marker/mark.js";
+import { expectEqual } from "../../exercises/marker/expect.js";
+import { CASE_OPTIONS } from "../../exercises/marker/mark.js";
 import { readExercise } from "../../exercises/text.js";
 import { lessons } from "../../scripts/docs/lessons.js";
-import { right, wrong } from "./answers.js";
+import { range } from "../support/values.js";
+import { marked, someOf } from "./marking.js";
+import { right } from "./right-answers.js";
+import { wrong } from "./wrong-answers.js";
 
-const IMPORTS =
-  'import { after, background, Chan, ErrGroup, go, Mutex, select, sendCase, sleep, WaitGroup } from "gochan";\n';
-
-function changed(solution, from, to) {
+/** The solution with one change, and with all of gochan imported but what it defines itself. */
+function changed(name, from, to) {
+  const { solution } = readExercise(name);
   const answer = solution.replace(from, to);
   expect(answer).not.toBe(solution);
-  return IMPORTS + answer.replace(/^import .*/, "");
+  const names = Object.keys(gochan).filter((each) => each !== exercises.get(name).exports);
+  return `import { ${names} } from "gochan";\n${answer.replace(/^import .*/, "")}`;
 }
 
-async function marked(exercise, code) {
-  const programs = programsOf(exercise, compile(code, "/answer.ts"), { log() {} });
-  const result = await mark(exercise, programs);
-  return { ...result, programs, told: Object.values(feedback(result)).join("\n") };
-}
+const rowsOf = (answers) =>
+  Object.entries(answers).flatMap(([name, each]) =>
+    Object.entries(each).map(([title, change]) => [name, title, change]),
+  );
 
 test("every exercise's folder is listed, and set by a lesson", () => {
   const folders = readdirSync("exercises").filter((name) => !/\.|^marker$/.test(name));
@@ -31,52 +33,75 @@ test("every exercise's folder is listed, and set by a lesson", () => {
 });
 
 describe.each([...exercises])("%s", (name, exercise) => {
-  const { starter, solution } = readExercise(name);
+  const { task, starter, solution } = readExercise(name);
 
   test("the starter fails, on a schedule that replays", async () => {
-    const { grade, programs, claim, error } = await marked(exercise, starter);
+    const { grade, failed, error } = await marked(exercise, starter);
     expect(grade).toBe("wrong");
-    const replay = simulate(programs.get(claim), { ...CASE_OPTIONS, schedule: error.schedule });
+    const replay = simulate(failed.program, { ...CASE_OPTIONS, schedule: error.schedule });
     await expect(replay).rejects.toHaveProperty("kind", error.kind);
   });
 
-  test("the solution is proved on each small case, and only sampled on a large one", async () => {
-    const { grade, searches, told } = await marked(exercise, solution);
-    expect(grade, told).toBe(exercise.largeCases ? "sampled" : "proved");
-    const proved = [...searches].flatMap(([claim, { complete }]) => (complete ? [claim] : []));
-    expect(proved).toEqual(Object.keys(exercise.cases));
+  test("the solution is proved on each small input, and the task names each ban", async () => {
+    const { grade, told } = await marked(exercise, solution);
+    expect(grade, told).toBe("proved");
+    for (const banned of exercise.without ?? []) expect(task).toContain(`\`${banned}\``);
   });
-
-  test("plausible mistakes fail, each for its own reason", async () => {
-    expect(Object.keys(wrong[name]).length).toBeGreaterThanOrEqual(2);
-    for (const [mistake, [from, to, reason]] of Object.entries(wrong[name])) {
-      const { grade, told } = await marked(exercise, changed(solution, from, to));
-      expect.soft(grade, mistake).toBe("wrong");
-      expect.soft(told, mistake).toMatch(reason);
-      expect.soft(told, mistake).not.toMatch(/ReferenceError|TypeError|Replay/);
-    }
-  });
-
-  if (right[name]) {
-    test("another right answer passes", async () => {
-      const { grade, told } = await marked(exercise, changed(solution, ...right[name]));
-      expect(grade, told).not.toBe("wrong");
-    });
-  }
 });
 
-test("a small case with too many schedules is called sampled, not proved", async () => {
-  const cases = { "it ends": async ({ f }) => f() };
-  const code = `import { choose } from "gochan/testing"; export const f = () => choose(10_001);`;
-  const { grade, told } = await marked({ exports: "f", cases }, code);
-  expect(grade).toBe("sampled");
-  expect(told).toContain("it ends: sampled");
-  expect(told).not.toMatch(/Proved|A proof/);
+test.for(rowsOf(wrong))("%s: an answer that %s is told why", async ([name, , change]) => {
+  const [from, to, reason] = change;
+  const { grade, told } = await marked(exercises.get(name), changed(name, from, to));
+  expect(grade, told).toBe("wrong");
+  expect(told).toMatch(reason);
+  expect(told).not.toMatch(/ReferenceError|TypeError/);
 });
 
-test("a mistake on one schedule in thousands is still found", async () => {
-  const cases = { "it ends": async ({ f }) => f() };
-  const code = `import { choose } from "gochan/testing";
-    export function f() { if (choose(70) === 41 && choose(70) === 63) throw new Error("rare"); }`;
-  expect((await marked({ exports: "f", cases }, code)).told).toContain("rare");
+test.for(someOf(rowsOf(right), 6))("%s: an answer with %s passes", async ([name, , change]) => {
+  const { grade, told } = await marked(exercises.get(name), changed(name, ...change));
+  expect(grade, told).not.toBe("wrong");
+});
+
+describe("a mark", () => {
+  const identity = {
+    exports: "f",
+    rules: {
+      "f gives n back": {
+        small: [{ n: 1 }],
+        generate: () => ({ n: choose(20) }),
+        check: async ({ f }, { n }) => expectEqual("the result", f(n), n),
+      },
+    },
+  };
+  const markOf = (body) =>
+    marked(identity, `import { choose } from "gochan/testing"; export function f(n) { ${body} }`);
+
+  test("says for which inputs it is a proof", async () => {
+    const { told } = await markOf("return n");
+    expect(told).toMatch(/^Proved for the 1 small input/);
+    expect(told).toMatch(/\{n: 1\}: proved.*\n.*generated inputs: sampled/);
+  });
+
+  test("says what was given, what was expected and what happened, for a shrunk input", async () => {
+    const { told } = await markOf("return Math.min(n, 2)");
+    expect(told).toContain(
+      "Given:    {n: 3}\nExpected: f gives n back\nInstead:  the result should be 3, not 2",
+    );
+  });
+
+  test("calls a small input with too many schedules sampled, not proved", async () => {
+    const { grade, told } = await markOf("return choose(10_001), n");
+    expect([grade, told]).toEqual(["sampled", expect.stringContaining("{n: 1}: sampled")]);
+    expect(told).not.toContain("Proved");
+  });
+
+  test("finds a mistake on one schedule in thousands", async () => {
+    const { told } = await markOf("return choose(70) === 41 && choose(70) === 63 ? -1 : n");
+    expect(told).toContain("not -1");
+  });
+
+  test("points into a list that is too long to show", () => {
+    const compare = () => expectEqual("the values", range(50).with(40, 0), range(50));
+    expect(compare).toThrow("item 40 of the values should be 40, not 0");
+  });
 });
