@@ -9,14 +9,36 @@ const examples = (path) => new URL(`../../examples/${path}`, import.meta.url);
 const PROGRAM = /^<!-- generated: (?:example|bug) (\S+).*-->$/m;
 const programOf = (markdown) => PROGRAM.exec(markdown)[1];
 
+const OUTCOMES = {
+  none: "Nothing goes wrong.",
+  error: "An <strong>error</strong> is thrown, and nobody catches it.",
+  panic: "A <strong>panic</strong>: a closed channel is misused.",
+  deadlock: "A <strong>deadlock</strong>: <code>main</code> waits for ever.",
+  leak: "A <strong>leak</strong>: <code>main</code> returns, and leaves something waiting.",
+};
+
+/** src/prediction.ts fills in the output. A program without gochan is not asked about its terms. */
+function prediction(program) {
+  const kinds = program.includes('"gochan"')
+    ? Object.keys(OUTCOMES)
+    : ["none", "error", "deadlock"];
+  return [
+    '<fieldset id="prediction"><legend>What can happen? Predict it.</legend>',
+    ...kinds.map(
+      (kind) =>
+        `<label><input type="radio" name="prediction" value="${kind}"> ${OUTCOMES[kind]}</label>`,
+    ),
+    "<p>Then press <strong>Find a bug</strong>.</p><output></output></fieldset>",
+  ].join("\n");
+}
+
 /** The editor, the output and the picture stand in for these parts of a lesson. */
 function withoutWhatThePageShows(markdown) {
   return markdown
     .replace(/^#{1,2} .*\n/, "")
     .replace(/^<!-- generated: (\w+)[^]*?^<!-- end -->$/gm, (block, kind) => {
-      if (kind === "bug") return "> Press **Find a bug** before you read on.";
-      if (kind === "report") return "> Press **Find a bug** to see the report.";
-      return ["example", "diagram", "onward"].includes(kind) ? "" : block;
+      if (kind === "bug") return prediction(block);
+      return ["example", "cause", "report", "diagram", "onward"].includes(kind) ? "" : block;
     });
 }
 
@@ -30,7 +52,7 @@ function lessonStops({ title, text }, firstStops) {
   }
   return parts.map((part) => ({
     id: programOf(part),
-    kind: "lesson",
+    kind: part.includes("<!-- generated: bug ") ? "puzzle" : "lesson",
     group: title,
     title: /^#+ (?:\d+\. )?(.*)/.exec(part)[1],
     html: render(withoutWhatThePageShows(part), firstStops),
@@ -43,7 +65,7 @@ function exerciseStop(name, group) {
   const fold = (summary, body) => `<details><summary>${summary}</summary>\n\n${body}\n\n</details>`;
   const parts = [
     task,
-    "> Press **Check** to have your answer marked. In a report, `main` is the case that calls your code.",
+    "> Press **Check** to have your answer marked. In a report, `main` is the test that calls your code.",
     fold("Hint", hint),
     fold("Solution", fence("ts", solution)),
   ];
@@ -58,15 +80,24 @@ function exerciseStop(name, group) {
   };
 }
 
-function galleryStop(file) {
+function galleryStop(file, firstStops) {
   const code = readFileSync(examples(`gallery/${file}`), "utf8");
   const id = file.replace(/\.ts$/, "");
   const text = [
     /^\/\/ (.*)/.exec(code)[1],
-    /\blag:/.test(code) ? "The `lag` option lets time pass while other work is under way." : "",
+    /\blag:/.test(code)
+      ? "Its `lag` option, from [lesson 2](2-select.md), lets a timer fire while other work is under way."
+      : "",
     "Press **Be the scheduler** and try to make `buggy` fail, or let **Find a bug** search. Then choose the function `fixed`, and try again.",
   ].join("\n\n");
-  return { id, kind: "gallery", group: "Gallery of bugs", title: id, html: render(text), code };
+  return {
+    id,
+    kind: "gallery",
+    group: "Gallery of bugs",
+    title: id,
+    html: render(text, firstStops),
+    code,
+  };
 }
 
 export function stops() {
@@ -77,6 +108,8 @@ export function stops() {
       ...lessonStops(lesson, firstStops),
       ...lesson.exercises.map((name) => exerciseStop(name, lesson.title)),
     ]),
-    ...readdirSync(examples("gallery")).sort().map(galleryStop),
+    ...readdirSync(examples("gallery"))
+      .sort()
+      .map((file) => galleryStop(file, firstStops)),
   ];
 }

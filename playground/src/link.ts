@@ -1,5 +1,8 @@
-// A link's fragment is `link=1.DATA`. The 1 is the format, and DATA is `Shared` as JSON, compressed
-// with zlib and written in base64url. zlib's checksum catches a link that was cut short or mangled.
+// A link's fragment is `link=FORMAT.DATA`. DATA is `Shared` as JSON, compressed with zlib and written
+// in base64url. zlib's checksum catches a link that was cut short or mangled.
+//
+// Formats 1 and 2 hold the same fields. They differ in the simulator that gave the seed or schedule
+// its meaning, so a change to what schedules mean calls for a new format.
 
 import { parseOrder } from "./order.js";
 
@@ -12,29 +15,31 @@ export interface Shared {
   exercise?: string | undefined;
 }
 
-const FORMAT = "1";
+/** The format that is written. Every earlier one is read too. */
+export const FORMAT = 2;
 const MOST_BYTES = 500_000;
 
 export const isLink = (fragment: string) => fragment.startsWith("link=");
 
-export async function encodeLink(shared: Shared): Promise<string> {
+export async function encodeLink(shared: Shared, format = FORMAT): Promise<string> {
   const json = new Blob([JSON.stringify(shared)]);
   if (json.size > MOST_BYTES) throw new Error("This program is too long for a link.");
   const bytes = await readAll(json.stream().pipeThrough(new CompressionStream("deflate")));
   const base64 = btoa(Array.from(bytes, (byte) => String.fromCharCode(byte)).join(""));
-  return `link=${FORMAT}.${base64.replaceAll("+", "-").replaceAll("/", "_").replaceAll("=", "")}`;
+  return `link=${format}.${base64.replaceAll("+", "-").replaceAll("/", "_").replaceAll("=", "")}`;
 }
 
 /** Rejects with a message for the reader. */
-export async function decodeLink(fragment: string): Promise<Shared> {
-  const [, format = FORMAT, data = ""] = /^link=(\d{1,6})\.(.*)$/.exec(fragment) ?? [];
-  if (format !== FORMAT) {
+export async function decodeLink(fragment: string): Promise<Shared & { format: number }> {
+  const [, digits = FORMAT, data = ""] = /^link=(\d{1,6})\.(.*)$/.exec(fragment) ?? [];
+  const format = Number(digits);
+  if (format > FORMAT) {
     throw new Error(
-      `This link is in format ${format}, and this playground reads format ${FORMAT}. Open it in a newer one.`,
+      `This link is in format ${format}, and this playground reads up to format ${FORMAT}. Open it in a newer one.`,
     );
   }
   const shared = await unpack(data).catch(() => undefined);
-  if (isShared(shared)) return shared;
+  if (format > 0 && isShared(shared)) return { ...shared, format };
   throw new Error("This link is damaged. It may have been cut short when it was copied.");
 }
 

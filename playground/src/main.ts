@@ -9,7 +9,10 @@ import { Workbench } from "./workbench.js";
 const store = new Store(() => localStorage, notify);
 const tour = new Tour(store);
 const bench = new Workbench({
-  onEdit: (stop, code) => store.saveEdit(stop.id, code === stop.code ? undefined : code),
+  onEdit(stop, code) {
+    // A saved stop has no code but its edit, which must therefore stay.
+    store.saveEdit(stop.id, code === stop.code && stop.kind !== "saved" ? undefined : code);
+  },
   onPass(stop, grade) {
     if (stop.kind === "link") return; // a stranger's code could claim any mark
     store.advance(stop.id, grade);
@@ -21,18 +24,22 @@ async function navigate(): Promise<void> {
   const { hash } = location;
   const stop = await tour.find(hash.slice(1));
   if (hash !== location.hash) return;
-  if (!hash) history.replaceState(null, "", `#${stop.id}`); // so that the browser's Back returns here
+  if (!hash) history.replaceState(null, "", `#${encodeURIComponent(stop.id)}`); // so that the browser's Back returns here
   tour.show(stop);
   bench.open(stop, store.edit(stop.id) ?? stop.code);
 }
 
 async function share(): Promise<void> {
-  const fragment = await encodeLink({
-    code: bench.editor.code,
-    entry: page.entry.value,
-    order: parseOrder(page.order.value) ? page.order.value : "",
-    exercise: bench.stop.exercise,
-  });
+  const fragment = await encodeLink(
+    {
+      code: bench.editor.code,
+      entry: page.entry.value,
+      order: parseOrder(page.order.value) ? page.order.value : "",
+      exercise: bench.stop.exercise,
+    },
+    // An old schedule that has not been tried here is passed on as an old one.
+    bench.hasRun ? undefined : bench.stop.staleFormat,
+  );
   page.link.value = `${location.href.split("#")[0]}#${fragment}`;
   page.linkRow.hidden = false;
   page.link.focus();
@@ -46,6 +53,11 @@ page.controls.onsubmit = (event) => {
   bench.start("run");
 };
 page.check.onclick = page.find.onclick = search;
+page.text.onclick = ({ target }) => {
+  if ((target as Element).id !== "search-again") return;
+  page.order.value = "";
+  search();
+};
 page.play.onclick = () => bench.start("pause", { schedule: [] });
 page.stop.onclick = () => bench.halt();
 page.entry.onchange = () => bench.start("run");

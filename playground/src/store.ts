@@ -22,15 +22,18 @@ export class Store {
     private readonly storage: () => Storage,
     private readonly warn: (message: string) => void,
   ) {
-    const keys = this.keys();
-    if (keys.some((key) => key.startsWith(FAMILY) && !key.startsWith(PREFIX))) {
+    if (this.keys().some((key) => key.startsWith(FAMILY) && !key.startsWith(PREFIX))) {
       warn(
         "Another version of the playground saved work here. It is not shown, and is left as it is.",
       );
     }
-    for (const key of keys.filter((key) => key.startsWith(`${PREFIX}progress/`))) {
-      this.setAsideIfUnreadable(key.slice(`${PREFIX}progress/`.length));
-    }
+    for (const id of this.idsWith("progress")) this.setAsideIfUnreadable(id);
+  }
+
+  /** The stops that have that saved, whether or not the tour still has them. */
+  idsWith(what: "edit" | "progress"): string[] {
+    const start = `${PREFIX}${what}/`;
+    return this.keys().flatMap((key) => (key.startsWith(start) ? key.slice(start.length) : []));
   }
 
   get place(): string | undefined {

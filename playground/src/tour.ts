@@ -1,40 +1,42 @@
 // Finding and showing a stop: the list, the text, Back and Next, and progress.
 
 import { notify, page } from "./elements.js";
-import { decodeLink, isLink } from "./link.js";
-import { parseOrder } from "./order.js";
+import { isLink } from "./link.js";
+import { linkStop, savedStops } from "./other-stops.js";
 import type { Stop } from "./stop.js";
 import type { Store } from "./store.js";
 
 declare const STOPS: Stop[]; // from build.js
 
-const LINK_TEXT = `<p>This program came in a link. Read it first: it runs only when you ask, on the schedule
-that came with it.</p><p>It cannot reach this page, your saved work or the network, and it does not count
-towards your progress.</p>`;
+const GRADES = { seen: "", sampled: " (sampled)", proved: " (proved for small inputs)" };
 
 export class Tour {
-  private readonly options = new Map(STOPS.map((stop) => [stop, new Option("", stop.id)]));
+  private readonly stops: Stop[];
+  private readonly options: Map<Stop, HTMLOptionElement>;
   private readonly linkOption = Object.assign(new Option("A shared program", ""), {
     disabled: true,
   });
 
   constructor(private readonly store: Store) {
-    for (const label of new Set(STOPS.map(({ group }) => group))) {
+    const stops = (this.stops = [...STOPS, ...savedStops(store, STOPS)]);
+    this.options = new Map(stops.map((stop) => [stop, new Option("", stop.id)]));
+    for (const label of new Set(stops.map(({ group }) => group))) {
       const group = Object.assign(document.createElement("optgroup"), { label });
       group.append(
-        ...STOPS.filter((stop) => stop.group === label).map((stop) => this.options.get(stop)!),
+        ...stops.filter((stop) => stop.group === label).map((stop) => this.options.get(stop)!),
       );
       page.picker.append(group);
     }
-    page.picker.onchange = () => (location.hash = page.picker.value);
+    page.picker.onchange = () => (location.hash = encodeURIComponent(page.picker.value));
   }
 
   /** The stop that a URL's fragment names, or else the one that was open last. */
   async find(fragment: string): Promise<Stop> {
-    const named = (name: string | undefined) => STOPS.find(({ id }) => id === name);
+    const named = (name: string | undefined) =>
+      this.stops.find(({ id }) => name === id || name === encodeURIComponent(id));
     if (isLink(fragment)) {
       try {
-        return await linkStop(fragment);
+        return await linkStop(fragment, STOPS);
       } catch (error) {
         notify((error as Error).message);
       }
@@ -45,7 +47,7 @@ export class Tour {
   }
 
   show(stop: Stop): void {
-    const index = STOPS.indexOf(stop);
+    const index = this.stops.indexOf(stop);
     if (stop.kind === "link") {
       page.picker.prepend(this.linkOption);
       this.linkOption.selected = true;
@@ -54,8 +56,8 @@ export class Tour {
       page.picker.value = this.store.place = stop.id;
       if (stop.kind !== "exercise") this.store.advance(stop.id, "seen");
     }
-    leadTo(page.back, STOPS[index - 1]);
-    leadTo(page.next, STOPS[index + 1]);
+    leadTo(page.back, this.stops[index - 1]);
+    leadTo(page.next, this.stops[index + 1]);
     document.title = `${stop.title} · gochan tour`;
     page.group.textContent = stop.group;
     page.title.textContent = stop.title;
@@ -68,7 +70,7 @@ export class Tour {
   showProgress(): void {
     for (const [{ id, title }, option] of this.options) {
       const progress = this.store.progress(id);
-      option.text = progress ? `✓ ${title}${progress === "seen" ? "" : ` (${progress})`}` : title;
+      option.text = progress ? `✓ ${title}${GRADES[progress]}` : title;
     }
     const exercises = STOPS.filter(({ kind }) => kind === "exercise");
     const solved = exercises.filter(({ id }) => this.store.progress(id));
@@ -79,25 +81,5 @@ export class Tour {
 function leadTo(button: HTMLButtonElement, stop: Stop | undefined): void {
   button.disabled = !stop;
   button.title = stop?.title ?? "";
-  button.onclick = () => (location.hash = stop!.id);
-}
-
-async function linkStop(fragment: string): Promise<Stop> {
-  const { code, entry, order, exercise } = await decodeLink(fragment);
-  const original = STOPS.find((stop) => stop.kind === "exercise" && stop.exercise === exercise);
-  if (exercise !== undefined && !original) {
-    notify("This link answers an exercise that is not in this tour, so it cannot be checked.");
-  }
-  return {
-    // The data ends with its checksum. An edit of a link is kept apart from the learner's own work.
-    id: `link-${fragment.length}-${fragment.slice(-12)}`,
-    kind: "link",
-    exercise: original?.exercise,
-    group: "A shared program",
-    title: original?.title ?? "From a link",
-    html: LINK_TEXT + (original?.html ?? ""),
-    code,
-    entry,
-    order: parseOrder(order)!,
-  };
+  button.onclick = () => (location.hash = encodeURIComponent(stop!.id));
 }

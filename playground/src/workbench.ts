@@ -4,12 +4,24 @@ import { Editor } from "./editor.js";
 import { button, page } from "./elements.js";
 import { formatOrder, type Order, parseOrder } from "./order.js";
 import { Picture } from "./picture.js";
+import { judgePrediction } from "./prediction.js";
 import { type Note, refusal, type Request, type Response } from "./runner/messages.js";
 import { Sandbox } from "./runner/sandbox.js";
 import type { Stop } from "./stop.js";
 
 const BUSY = { run: "Running…", find: "Searching…", check: "Checking…", pause: "Running…" };
 
+const NOT_RUN = {
+  lesson: "Not run yet.",
+  saved: "Not run yet.",
+  gallery: "Not run yet.",
+  puzzle: "Not run yet. Make your prediction first.",
+  exercise: "Not checked yet.",
+  link: "This program came from a link, and has not run.",
+};
+
+/** After this long, the page suggests that a run may never end. */
+const LONG_MS = 10_000;
 const MOST_LINES = 5000;
 
 export interface WorkbenchEvents {
@@ -27,12 +39,14 @@ export class Workbench {
   /** The code that the picture's line numbers belong to. */
   private ran: string | undefined;
   private last: Request["action"] = "run";
+  private reminder: ReturnType<typeof setTimeout> | undefined;
   stop!: Stop;
 
   constructor(private readonly events: WorkbenchEvents) {}
 
   open(stop: Stop, code: string): void {
     this.stop = stop;
+    this.ran = undefined;
     this.sandbox.stop();
     this.editor.open(code);
     const isExercise = stop.exercise !== undefined;
@@ -44,10 +58,12 @@ export class Workbench {
     page.order.value = formatOrder(stop.order ?? {});
     page.linkRow.hidden = true;
     if (page.types.className) showTypeErrors(undefined);
-    const status =
-      stop.kind === "link" ? "This program came from a link, and has not run." : "Not checked yet.";
-    this.show({ tone: "paused", status, output: "", notes: [] });
-    if (stop.kind === "lesson" || stop.kind === "gallery") this.start("run");
+    this.show({ tone: "paused", status: NOT_RUN[stop.kind], output: "", notes: [] });
+    if (stop.kind === "lesson") this.start("run");
+  }
+
+  get hasRun(): boolean {
+    return this.ran !== undefined;
   }
 
   start(
@@ -63,6 +79,7 @@ export class Workbench {
     this.sandbox.start(request, (response) => {
       this.ran = code;
       this.show(response);
+      if (code === stop.code) judgePrediction(response);
       if (action === "pause") this.offer(order, response.options);
       if (action === "check" && response.grade) this.events.onPass(stop, response.grade);
     });
@@ -70,6 +87,11 @@ export class Workbench {
     page.stop.disabled = false;
     if (action !== "pause") page.choices.replaceChildren();
     Object.assign(page.status, { textContent: BUSY[action], className: "" });
+    clearTimeout(this.reminder);
+    this.reminder = setTimeout(() => {
+      if (!this.sandbox.busy) return;
+      page.status.textContent = `This is taking long. If a loop never ends, press Stop. ${BUSY[action]}`;
+    }, LONG_MS);
   }
 
   reset(): void {

@@ -10,18 +10,21 @@ const sourceOf = (name) => readFileSync(`examples/lessons/${name}.ts`, "utf8");
 
 /** What `run` makes of a lesson's program, and what that prints. */
 async function quietly(run, name) {
-  const { main } = await import(`../../examples/lessons/${name}.ts`);
+  const { main, options } = await import(`../../examples/lessons/${name}.ts`);
   const [{ log }, lines] = [console, []];
   console.log = (...values) => lines.push(format(...values));
   try {
-    return [await run(main), lines.join("\n")];
+    return [await run(main, options), lines.join("\n")];
   } finally {
     console.log = log;
   }
 }
 
 async function failureOf(name) {
-  const [error] = await quietly((main) => explore(main).catch((error) => error), name);
+  const [error] = await quietly(
+    (main, options) => explore(main, options).catch((error) => error),
+    name,
+  );
   if (!error.trace) throw new Error(`explore finds no bug in ${name}`);
   return { error, report: error.message.replaceAll(`${process.cwd()}/examples/lessons/`, "") };
 }
@@ -35,12 +38,15 @@ export const lessonKinds = {
     return `${fence("ts", sourceOf(name))}\n\n${fence("text", printed)}`;
   },
 
-  /** A program that fails as `kind`, and its report as far as the list of steps. */
+  /** A program that fails as `kind`. The lesson asks the reader to predict that. */
   async bug(name, kind) {
-    const { error, report } = await failureOf(name);
+    const { error } = await failureOf(name);
     if (error.kind !== kind) throw new Error(`${name} fails as ${error.kind}, not ${kind}`);
-    return `${fence("ts bug", sourceOf(name))}\n\n${fence("text", report.split(/\n\n(?=\S)/)[0])}`;
+    return `${fence("ts bug", sourceOf(name))}\n\nWhat can go wrong? Decide before you unfold the answer.`;
   },
+
+  /** The start of its report, as far as the list of steps. */
+  cause: async (name) => fence("text", (await failureOf(name)).report.split(/\n\n(?=\S)/)[0]),
 
   report: async (name) => fence("text", (await failureOf(name)).report),
 
@@ -83,7 +89,8 @@ export const lessonKinds = {
     const all = lessons();
     const next = all[all.findIndex(({ exercises }) => exercises[0] === names[0]) + 1];
     const list = names.map((name) => `- ${exerciseLink(name)}: \`npm run exercise -- ${name}\``);
-    return `## Exercises\n\n${list.join("\n")}\n\n${next ? `Next: [${next.title}](${next.file}).` : ""}`;
+    const set = names.length > 0 ? `## Exercises\n\n${list.join("\n")}\n\n` : "";
+    return `${set}${next ? `Next: [${next.title}](${next.file}).` : ""}`;
   },
 
   contents: () =>

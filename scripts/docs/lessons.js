@@ -10,7 +10,7 @@ export function lessons() {
     .map((file) => {
       const text = readFileSync(new URL(file, folder), "utf8").replaceAll("\r\n", "\n");
       const [, title] = /^# (.*)/.exec(text);
-      const [, names] = /^<!-- generated: onward (.*) -->$/m.exec(text);
-      return { file, title, text, exercises: names.split(" ") };
+      const [, names] = /^<!-- generated: onward(.*) -->$/m.exec(text);
+      return { file, title, text, exercises: names.match(/\S+/g) ?? [] };
     });
 }

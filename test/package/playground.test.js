@@ -1,12 +1,13 @@
 import { spawn } from "node:child_process";
 import { once } from "node:events";
-import { readdirSync, statSync } from "node:fs";
+import { readdirSync, readFileSync, statSync } from "node:fs";
 import { createServer } from "node:http";
 import { pathToFileURL } from "node:url";
 import { deflateSync } from "node:zlib";
 import { afterAll, beforeAll, describe, expect, onTestFinished, test } from "vitest";
 import { readExercise } from "../../exercises/text.js";
 import { lessons } from "../../scripts/docs/lessons.js";
+import { codeBlocks } from "../../scripts/docs/markdown.js";
 import { openPage } from "./browser.js";
 import { run } from "./install.js";
 
@@ -19,8 +20,8 @@ const idle = (page) => status(page).toMatch(/[^…]$/);
 const picture = (page, selector) => page.frameLocator("#picture").locator(selector);
 const code = async (page) => (await page.locator(".cm-line").allTextContents()).join("\n");
 const saved = (page) => page.evaluate("({ ...localStorage })");
-const linkTo = (shared) =>
-  `link=1.${deflateSync(JSON.stringify({ entry: "", order: "", ...shared })).toString("base64url")}`;
+const linkTo = (shared, format = 2) =>
+  `link=${format}.${deflateSync(JSON.stringify({ entry: "", order: "", ...shared })).toString("base64url")}`;
 
 async function open(name, options, url = built) {
   const page = await openPage({ viewport: { width: 1440, height: 800 }, ...options });
@@ -88,7 +89,12 @@ describe("the tour", () => {
         await type(page, readExercise(id.slice("exercise-".length)).solution);
         expect(await press(page, "#check"), id).toMatch(/^(Proved|Passed)/);
       } else if (bugs.has(id)) {
+        expect(await page.textContent("#status"), id).toMatch(/^Not run yet/);
+        expect(await page.textContent("#output"), id).toBe("");
+        expect(await page.locator("#text details:not([open])").count(), id).toBeGreaterThan(0);
+        await page.check(`#prediction [value=${bugs.get(id)}]`);
         expect(await press(page, "#find"), id).toContain(`Found a bug: ${bugs.get(id)}`);
+        expect(await page.textContent("#prediction output"), id).toMatch(/^Yes/);
       } else if (/^\d/.test(id)) {
         expect(await page.textContent("#status"), id).toMatch(/^Finished/);
         if (id !== "6-harness") expect(await press(page, "#find"), id).toMatch(/^No bug/);
@@ -114,11 +120,13 @@ describe("the tour", () => {
     const page = await open("exercise-countdown");
     await type(page, solution);
     expect(await press(page, "#check")).toMatch(/^Proved/);
-    expect(await page.textContent("#output")).toMatch(/counts down from 3: proved, on all \d+/);
+    expect(await page.textContent("#output")).toMatch(/\{from: 3.*: proved, on all \d+/);
 
     await after(page, () => page.goto(built));
     expect(await code(page)).toBe(solution);
-    expect(await page.textContent("option:checked")).toBe("✓ Exercise: Countdown (proved)");
+    expect(await page.textContent("option:checked")).toBe(
+      "✓ Exercise: Countdown (proved for small inputs)",
+    );
     await press(page, "#back");
     await after(page, () => page.goBack());
     expect(await code(page)).toBe(solution);
@@ -129,6 +137,61 @@ describe("the tour", () => {
     await page.click("text=Bring my code back");
     await page.reload();
     await expect.poll(() => code(page)).toBe(solution);
+  });
+
+  test("a wrong prediction is told so, and the answer stays folded", async () => {
+    const page = await open("3-closer");
+    await page.check("#prediction [value=deadlock]");
+    await press(page, "#find");
+    expect(await page.textContent("#prediction output")).toMatch(/^Not this time.*a leak/);
+    expect(await page.isVisible("text=Both leak")).toBe(false);
+  });
+
+  test("saved work stays within reach when its page has been renamed", async () => {
+    const page = await open("");
+    const work = {
+      "gochan-tour/1/edit/<b>old name": 'console.log("mine");',
+      "gochan-tour/1/progress/exercise-old": "proved",
+      "gochan-tour/1/progress/only-seen": "seen",
+    };
+    await page.evaluate((work) => Object.assign(globalThis.localStorage, work) && 0, work);
+    await page.reload();
+    await idle(page);
+    expect(await page.locator('[label="Your saved work"] option').allTextContents()).toEqual([
+      "<b>old name",
+      "✓ exercise-old (proved for small inputs)",
+    ]);
+    await after(page, () => page.selectOption("#program", "<b>old name"));
+    await press(page, "#run");
+    expect(await page.textContent("#output")).toBe("mine");
+    await type(page, "// changed");
+    await page.click("#reset");
+    expect(await saved(page)).toMatchObject(work);
+  });
+
+  test("at 1366 px six lanes fit beside their labels, and a failure opens on its cause", async () => {
+    const page = await open("3-closer", { viewport: { width: 1366, height: 700 } });
+    await press(page, "#find");
+    await text(page, ".cm-line.step").toContain("out.send(value)");
+    expect(await picture(page, "#lanes span").count()).toBe(6);
+    const [frame, lanes] = [
+      await picture(page, "#chart").boundingBox(),
+      await picture(page, "svg").boundingBox(),
+    ];
+    expect(lanes.x).toBeGreaterThanOrEqual(frame.x);
+    const labels = await picture(page, "li.stuck").all();
+    expect(labels).toHaveLength(2);
+    for (const label of labels) {
+      const { x, y, width, height } = await label.boundingBox();
+      expect(x).toBeGreaterThanOrEqual(lanes.x + lanes.width);
+      expect(x + width).toBeLessThanOrEqual(frame.x + frame.width + 1);
+      expect(y > frame.y && y + height <= frame.y + frame.height + 1).toBe(true);
+    }
+
+    await after(page, () => page.selectOption("#program", "3-one-channel"));
+    await press(page, "#find");
+    await expect.poll(() => picture(page, "#now").textContent()).toContain("panics");
+    await text(page, ".cm-line.step").toContain("out.");
   });
 
   test("says so when another version has saved work, and leaves it", async () => {
@@ -145,12 +208,39 @@ describe("running", () => {
   test("finds a bug, lands on its schedule, and proves the fix", async () => {
     const page = await open("lock-order");
     expect(await press(page, "#find")).toMatch(/^Found a bug: deadlock, on schedule \[/);
-    await expect.poll(() => picture(page, "text.stuck").count()).toBe(3);
+    await expect.poll(() => picture(page, "li.stuck").count()).toBe(3);
     expect(await page.textContent("#output")).toContain("at program.ts:9");
     expect(await press(page, "#run")).toBe("Failed: deadlock.");
 
     await after(page, () => page.selectOption("#entry", "fixed"));
     expect(await press(page, "#find")).toMatch(/^No bug: proved, on all \d+ schedules/);
+  });
+
+  test.for(codeBlocks("ts").filter(({ place }) => place.startsWith("README")))(
+    "the example at $place runs when it is pasted in",
+    async ({ code, prints, info }) => {
+      const page = await open("1-channels");
+      await type(page, code);
+      expect(await press(page, "#run")).toMatch(info === "bug" ? /found a bug/ : /^Finished/);
+      if (prints) expect(await page.textContent("#output")).toBe(prints.trimEnd());
+      await text(page, "#types").toBe("No type errors.");
+    },
+  );
+
+  test("searches a top level that awaits, with or without a function to call after it", async () => {
+    const page = await open("");
+    const start = 'import { Chan } from "gochan";\nconst ch = new Chan(1);\nawait ch.send();\n';
+    for (const rest of ["await ch.send();", "export const main = () => ch.send();"]) {
+      await type(page, start + rest);
+      expect(await press(page, "#find")).toMatch(/^Found a bug: deadlock/);
+      expect(await page.textContent(".cm-line.failed")).toBe(rest);
+    }
+  });
+
+  test("an answer that awaits at its top level is told not to", async () => {
+    const page = await open("exercise-countdown");
+    await type(page, `${readExercise("countdown").solution}await 1;`);
+    expect(await press(page, "#check")).toContain("await only inside its functions");
   });
 
   test("follows the options that a program exports", async () => {
@@ -208,7 +298,7 @@ describe("running", () => {
     await text(page, "#output").toMatch(/^\[undefined, false\] Set \[1\][^]*write ch\.close\(\)/);
   });
 
-  test.each(["const x = ;", "let a; let a;", "await 1;"])(
+  test.each(["const x = ;", "let a; let a;", "function f() { await 1; }"])(
     "shows the syntax error in %s in place",
     async (line) => {
       const page = await open("");
@@ -290,7 +380,7 @@ describe("types", () => {
     expect(statSync("playground/dist/main.js").size).toBeLessThan(2_000_000);
     const page = await openPage();
     const asked = new Promise((resolve) => void page.route("**/types.js", resolve));
-    await page.goto(await serve(), { waitUntil: "commit" });
+    await page.goto(`${await serve()}#1-channels`, { waitUntil: "commit" });
     const route = await asked;
     await text(page, "#output").toBe("1\n4\n9");
     await route.abort();
@@ -308,8 +398,24 @@ describe("a link", () => {
 
     const page = await open((await sender.inputValue("#link")).split("#")[1]);
     expect(await page.textContent("#status")).toMatch(/has not run/);
+    expect(await page.textContent("#text")).not.toContain("earlier simulator");
     expect(await code(page)).toBe(await code(sender));
     expect(await press(page, "#run")).toBe("Failed: deadlock.");
+  });
+
+  test("of format 1 opens, says that its schedule may have changed, and offers a search", async () => {
+    const program = readFileSync("examples/lessons/6-harness.ts", "utf8");
+    const page = await open(linkTo({ code: program, entry: "main", order: "[0, 0, 7]" }, 1));
+    expect([await code(page), await page.inputValue("#seed")]).toEqual([program, "[0, 0, 7]"]);
+    expect(await page.textContent("#text")).toContain("earlier simulator");
+    const shared = async () => (await page.click("#share"), page.inputValue("#link"));
+    await expect.poll(shared).toContain("#link=1.");
+
+    expect(await press(page, "#search-again")).toMatch(/^Found a bug: deadlock/);
+    await expect.poll(shared).toContain("#link=2.");
+
+    await after(page, () => page.goto(`${built}#${linkTo({ code: program }, 1)}`));
+    expect(await page.textContent("#text")).not.toContain("earlier simulator");
   });
 
   test("to an answer can be checked, and touches none of the learner's own work", async () => {
@@ -332,12 +438,12 @@ describe("a link", () => {
 
   test.each([
     [linkTo({ code: "// cut short" }).slice(0, -3), "damaged"],
-    ["link=2.abc", "format 2"],
+    ["link=3.abc", "format 3"],
     ["no-such-page", "no page"],
   ])("%s gets a message, and the tour still opens", async (fragment, message) => {
     const page = await open(fragment);
     expect(await page.textContent("#notice")).toContain(message);
-    expect(await page.textContent("#output")).toBe("1\n4\n9");
+    expect(await page.inputValue("#program")).toBe("0-race");
     expect(page.url()).toContain(fragment);
   });
 
@@ -379,7 +485,7 @@ test("works by keyboard alone", async () => {
     await expect.poll(() => picture(page, "h1").textContent()).toMatch(/^deadlock/);
     await page.keyboard.press("Control+Shift+Enter");
     await status(page).toMatch(/^Found a bug/);
-    await expect.poll(() => picture(page, "#now").textContent()).toMatch(/^Step/);
+    await expect.poll(() => picture(page, "#now").textContent()).toMatch(/^Since step/);
   }
   expect(stops.join()).toMatch(/^back,program,next,.*lesson,.*run,find,play,.*output,picture$/);
   await page.keyboard.press("Home");
@@ -408,7 +514,7 @@ test.runIf(process.env.UPDATE_SCREENSHOT)("retakes the README's screenshot", asy
   const page = await open("exercise-transfer", { viewport: { width: 1440, height: 720 } });
   await press(page, "#check");
   await page.click("text=Hint");
-  await expect.poll(() => picture(page, "text.stuck").count()).toBe(3);
+  await expect.poll(() => picture(page, "li.stuck").count()).toBe(3);
   await text(page, "#types").toBe("No type errors.");
   await page.screenshot({ path: "docs/images/playground.png" });
 });

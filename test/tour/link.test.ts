@@ -9,16 +9,16 @@ const shared = {
   order: "[1, 0]",
   exercise: "merge",
 };
-const linkOf = (json) => `link=1.${deflateSync(json).toString("base64url")}`;
+const linkOf = (json, format = 1) => `link=${format}.${deflateSync(json).toString("base64url")}`;
 
 test("a link carries its program, and is safe in a URL", async () => {
   const link = await encodeLink(shared);
-  expect(link).toMatch(/^link=1\.[\w-]+$/);
-  expect(await decodeLink(link)).toEqual(shared);
+  expect(link).toMatch(/^link=2\.[\w-]+$/);
+  expect(await decodeLink(link)).toEqual({ ...shared, format: 2 });
 });
 
-test("format 1 is zlib and base64url over JSON", async () => {
-  expect(await decodeLink(linkOf(JSON.stringify(shared)))).toEqual(shared);
+test.each([1, 2])("format %i is zlib and base64url over JSON", async (format) => {
+  expect(await decodeLink(linkOf(JSON.stringify(shared), format))).toEqual({ ...shared, format });
 });
 
 test("a link that is cut short anywhere is called damaged", async () => {
@@ -38,7 +38,7 @@ test.each([
 });
 
 test("another format, and a program too long to share, are refused as such", async () => {
-  await expect(decodeLink("link=2.abc")).rejects.toThrow(/format 2/);
+  await expect(decodeLink("link=3.abc")).rejects.toThrow(/format 3/);
   await expect(encodeLink({ ...shared, code: " ".repeat(600_000) })).rejects.toThrow(/too long/);
 });
 

@@ -1,9 +1,10 @@
 // What each of the page's buttons does.
 
 import { simulate, type SimulateOptions, SimulationError, toHtml } from "gochan/testing";
-import type { Exercise } from "../../../exercises/marker/exercise.js";
+import type { Case } from "../../../exercises/marker/cases.js";
 import { feedback } from "../../../exercises/marker/feedback.js";
 import { mark } from "../../../exercises/marker/mark.js";
+import { paragraphs } from "../../../exercises/marker/paragraphs.js";
 import type { Printer } from "../../../exercises/marker/printer.js";
 import {
   describeAssumptions,
@@ -25,7 +26,11 @@ const QUESTIONS = {
   choice: "Which way does the run go?",
 };
 
-const paragraphs = (...texts: string[]) => texts.filter(Boolean).join("\n\n");
+/** A report may advise one of the harness's options, and does not know how this page takes them. */
+const optionsHint = (text: string) =>
+  /\b(?:leaks:|(?:lag|grace|maxSteps)\b)/.test(text)
+    ? "Here, a program sets such options by exporting them: export const options = { … };"
+    : "";
 
 /** The branches of a `Promise.all` are one goroutine, and can wait at one line. */
 function toldApart(labels: string[]): string[] {
@@ -42,7 +47,7 @@ export class Actions {
     private chosen: string,
     private readonly options: SimulateOptions,
     private readonly printer: Printer,
-    private readonly exercise: Exercise | undefined,
+    private readonly cases?: readonly Case[],
   ) {
     if (!programs.has(chosen)) this.chosen = [...programs.keys()][0]!;
   }
@@ -58,7 +63,8 @@ export class Actions {
       const run = await this.show({});
       if (run.tone === "failed") return run;
       const status = `${search.complete ? "No bug" : "No bug found"}: ${describeSearch(search)}${search.assumes ? ", under the assumptions below" : ""}.`;
-      const output = paragraphs(run.output, describeAssumptions([search]));
+      const assumptions = describeAssumptions([search]);
+      const output = paragraphs(run.output, assumptions, optionsHint(assumptions));
       return { ...run, status, output, ...(seed === undefined && { order: {} }) };
     } catch (error) {
       if (!(error instanceof SimulationError)) throw error;
@@ -69,14 +75,14 @@ export class Actions {
   }
 
   async check(): Promise<Response> {
-    const result = await mark(this.exercise!, this.programs);
-    const { headline: status, details } = feedback(result);
+    const result = await mark(this.cases!);
     if (result.grade !== "wrong") {
+      const { headline: status, details } = feedback(result);
       return { ...(await this.show({})), status, output: details, order: {}, grade: result.grade };
     }
-    this.chosen = result.claim;
+    this.chosen = result.failed.name;
     const order = { schedule: result.error.schedule };
-    return { ...(await this.show(order, result.error, details)), status, order };
+    return { ...(await this.show(order, result.error)), order };
   }
 
   async pause({ schedule = [] }: Order): Promise<Response> {
@@ -115,8 +121,15 @@ export class Actions {
     return { names: [...this.programs.keys()], chosen: this.chosen };
   }
 
+  private explain(error: SimulationError): { headline: string; details: string } {
+    const failed = this.cases?.find(({ name }) => name === this.chosen);
+    if (failed) return feedback({ grade: "wrong", failed, error });
+    const details = paragraphs(error.message, optionsHint(error.message));
+    return { headline: `Failed: ${error.kind}.`, details };
+  }
+
   /** One run, with what it prints. A search's own report of it says more, and so is preferred. */
-  private async show(order: Order, found?: SimulationError, report?: string): Promise<Response> {
+  private async show(order: Order, found?: SimulationError): Promise<Response> {
     const [run, printed] = await this.printer.during(() =>
       simulate(this.program, { ...this.options, ...order }).catch((error: unknown) => {
         if (error instanceof SimulationError) return error;
@@ -126,12 +139,13 @@ export class Actions {
     const outcome = found ?? run;
     const common = { entries: this.entries, picture: toHtml(outcome.trace) };
     if (outcome instanceof SimulationError) {
-      const output = paragraphs(printed, report ?? outcome.message);
-      const status = `Failed: ${outcome.kind}.`;
-      return { ...common, tone: "failed", status, output, notes: notesOfFailure(outcome) };
+      const { headline: status, details } = this.explain(outcome);
+      const output = paragraphs(printed, details);
+      const notes = notesOfFailure(outcome);
+      return { ...common, tone: "failed", status, output, notes, failure: outcome.kind };
     }
-    const status = this.exercise
-      ? "This case passed on one schedule. Check tries them all."
+    const status = this.cases
+      ? "This case passed on one schedule. Check tries many more, and every case."
       : `Finished after ${outcome.elapsed} ms of virtual time.`;
     return { ...common, tone: "passed", status, output: printed, notes: [] };
   }

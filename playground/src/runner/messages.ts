@@ -1,3 +1,4 @@
+import type { FailureKind } from "gochan/testing";
 import type { Order } from "../order.js";
 
 /** What the learner's code is called in reports. */
@@ -35,6 +36,8 @@ export interface Response {
   picture?: string;
   /** What replays the picture, if a search or the learner chose it. */
   order?: Order;
+  /** For a run that failed: how. */
+  failure?: FailureKind;
   /** For an answer that passed its check. */
   grade?: "proved" | "sampled";
   /** For a pause: option i is taken by adding i to the schedule. */

@@ -1,0 +1,45 @@
+// Finds out what a program that is no exercise offers to run.
+
+import { simulate, type SimulateOptions } from "gochan/testing";
+import { evaluate, type Exports, type Module } from "../../../exercises/marker/evaluate.js";
+import type { Program } from "../../../exercises/marker/search.js";
+
+/** A program may ask for these, as in `export const options = { lag: 50 }`. */
+const OPTIONS = ["lag", "grace", "leaks", "maxSteps", "switchAt"];
+
+/**
+ * Each exported function is a program, which runs after the top level. With none, the top level is.
+ * Resolves to nothing if the top level starts a simulation itself, since those cannot be nested.
+ */
+export async function survey(
+  module: Module,
+  console: object,
+): Promise<{ programs: Map<string, Program>; options: SimulateOptions } | undefined> {
+  const programOf = (name?: string) => async () => {
+    const { exports, finished } = evaluate(module, console);
+    if (finished) await finished;
+    return name && (exports[name] as Program)();
+  };
+
+  let exports: Exports = {};
+  let searches = false;
+  const notice = () => ((searches = true), new Promise(() => {}));
+  // The top level may await, so only running it tells what it exports. A failure is shown later.
+  await simulate(async () => {
+    const evaluation = evaluate(module, console, { simulate: notice, explore: notice });
+    exports = evaluation.exports;
+    await evaluation.finished;
+  }).catch(() => {});
+  if (searches) return undefined;
+
+  const names = Object.keys(exports).filter((name) => typeof exports[name] === "function");
+  const given = Object.entries(exports.options ?? {});
+  return {
+    programs: new Map(
+      names.length > 0
+        ? names.map((name) => [name, programOf(name)])
+        : [["the top level", programOf()]],
+    ),
+    options: Object.fromEntries(given.filter(([name]) => OPTIONS.includes(name))),
+  };
+}
