@@ -26,6 +26,18 @@ const asSendCase: Shape = (_value, _ok, key) => ({ case: key });
 /**
  * Waits until a case is ready, and performs exactly one, chosen uniformly among the ready ones.
  * After an abort none has happened.
+ *
+ * @example
+ * ```ts
+ * import { after, Chan, select } from "gochan";
+ *
+ * const reply = new Chan<string>();
+ * const r = await select({ reply, timeout: after(10) });
+ * console.log(r.case === "reply" ? r.value : "no reply");
+ * ```
+ * ```text
+ * no reply
+ * ```
  */
 export function select<const C extends SelectCases<C>>(
   cases: C,

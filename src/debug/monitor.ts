@@ -40,7 +40,25 @@ interface View extends MonitorOptions {
 const views = new Set<View>();
 let shared: Ledger | undefined;
 
-/** Starts to keep track of what a live program is blocked on. Simulated waits are not seen. */
+/**
+ * Starts to keep track of what a live program is blocked on. Simulated waits are not seen.
+ *
+ * @example
+ * ```ts
+ * import { Chan, go, gosched } from "gochan";
+ * import { monitor } from "gochan/debug";
+ *
+ * const live = monitor();
+ * const replies = new Chan<string>(0, { name: "replies" });
+ * go(() => replies.send("nobody reads this"));
+ * await gosched();
+ * for (const { operation, channels } of live.blocked()) console.log(operation, channels);
+ * live.stop();
+ * ```
+ * ```text
+ * send [ 'replies' ]
+ * ```
+ */
 export function monitor(options: MonitorOptions = {}): Monitor {
   checkOption("options", options, "object");
   checkOption("options.sites", options.sites, "boolean");

@@ -18,6 +18,20 @@ import type { BatchOptions, Pipe, StageOptions } from "./types.js";
 /**
  * Begins a pipeline over an iterable, an async iterable such as a stream, or a channel. The first
  * failure, a `break`, `take` or `ctx` stops it. A channel is not closed, and gives up nothing more.
+ *
+ * @example
+ * ```ts
+ * import { background, pipe } from "gochan";
+ *
+ * const lengths = await pipe(background(), ["one", "three", "eleven"])
+ *   .map(async (word) => word.length, { workers: 2 })
+ *   .filter((length) => length > 3)
+ *   .toArray();
+ * console.log(lengths);
+ * ```
+ * ```text
+ * [ 5, 6 ]
+ * ```
  */
 export function pipe<T>(ctx: Context, source: Iterable<T> | AsyncIterable<T>): Pipe<T> {
   withoutCancel(ctx); // refuses what is no context

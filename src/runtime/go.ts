@@ -7,6 +7,18 @@ import { readyLater } from "./wait.js";
 /**
  * Starts `fn` as a goroutine, never synchronously. An error that escapes it is an unhandled
  * rejection, as a panic ends a Go program.
+ *
+ * @example
+ * ```ts
+ * import { Chan, go } from "gochan";
+ *
+ * const answer = new Chan<number>();
+ * go(() => answer.send(6 * 7));
+ * console.log(await answer.recv());
+ * ```
+ * ```text
+ * [ 42, true ]
+ * ```
  */
 export function go(fn: () => unknown): void {
   checkFunction("fn", fn);

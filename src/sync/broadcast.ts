@@ -29,7 +29,24 @@ interface Subscription<T> extends Pick<SubscribeOptions<T>, "whenFull" | "onDrop
   readonly cancel: Cancel;
 }
 
-/** Sends each value to every subscriber. All of them see the values in one order. */
+/**
+ * Sends each value to every subscriber. All of them see the values in one order.
+ *
+ * @example
+ * ```ts
+ * import { background, Broadcast } from "gochan";
+ *
+ * const news = new Broadcast<string>();
+ * const readers = [1, 2].map(() => news.values(background(), { capacity: 1 }));
+ * await news.send("extra");
+ * news.close();
+ * for (const reader of readers) for await (const item of reader) console.log(item);
+ * ```
+ * ```text
+ * extra
+ * extra
+ * ```
+ */
 export class Broadcast<T> {
   private readonly subject: Subject = { kind: "Broadcast" };
   private readonly subscribers = new Map<Chan<T>, Subscription<T>>();

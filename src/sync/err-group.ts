@@ -9,7 +9,22 @@ import { WaitGroup } from "./wait-group.js";
 
 const slotsOf = (limit: number) => new Permits(limit, "ErrGroup limit");
 
-/** Goroutines that work on one task, and whose first error is the task's error. */
+/**
+ * Goroutines that work on one task, and whose first error is the task's error.
+ *
+ * @example
+ * ```ts
+ * import { background, ErrGroup, sleep } from "gochan";
+ *
+ * const [group, ctx] = ErrGroup.withContext(background());
+ * await group.go(() => sleep(60_000, ctx)); // cancelled by the failure below
+ * await group.go(() => Promise.reject(new Error("no route")));
+ * await group.wait().catch((error: Error) => console.log(error.message));
+ * ```
+ * ```text
+ * no route
+ * ```
+ */
 export class ErrGroup {
   /** Counts those waiting for a slot too, so that `wait` covers a `go` that nobody awaited. */
   private readonly members = new WaitGroup({ name: "ErrGroup" });

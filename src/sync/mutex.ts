@@ -2,7 +2,27 @@ import { nameOf, type NameOptions, type WaitOptions } from "../runtime/arguments
 import { holding, type Locker } from "./locker.js";
 import { Permits } from "./permits.js";
 
-/** Keeps other goroutines out of a stretch of code that awaits. It is not reentrant. */
+/**
+ * Keeps other goroutines out of a stretch of code that awaits. It is not reentrant.
+ *
+ * @example
+ * ```ts
+ * import { Mutex, sleep } from "gochan";
+ *
+ * const mutex = new Mutex();
+ * let count = 0;
+ * async function increment() {
+ *   const before = count;
+ *   await sleep(1);
+ *   count = before + 1;
+ * }
+ * await Promise.all([mutex.withLock(increment), mutex.withLock(increment)]);
+ * console.log(count);
+ * ```
+ * ```text
+ * 2
+ * ```
+ */
 export class Mutex implements Locker {
   private readonly permits: Permits;
 

@@ -8,6 +8,17 @@ const ALL = 2 ** 29;
 /**
  * A lock for many readers or one writer. A waiting writer holds back new readers, so a reader that
  * takes the lock twice can deadlock.
+ *
+ * @example
+ * ```ts
+ * import { RWMutex } from "gochan";
+ *
+ * const lock = new RWMutex();
+ * await lock.withRLock(() => console.log("a writer may enter:", lock.tryLock()));
+ * ```
+ * ```text
+ * a writer may enter: false
+ * ```
  */
 export class RWMutex implements Locker {
   private readonly permits: Permits;

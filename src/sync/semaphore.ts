@@ -8,7 +8,25 @@ import {
 import { failed } from "../runtime/wait.js";
 import { Permits } from "./permits.js";
 
-/** Bounds the use of a resource. Each caller takes as many permits as its work weighs. */
+/**
+ * Bounds the use of a resource. Each caller takes as many permits as its work weighs.
+ *
+ * @example
+ * ```ts
+ * import { Semaphore } from "gochan";
+ *
+ * const megabytes = new Semaphore(100);
+ * await megabytes.acquire(80);
+ * try {
+ *   console.log("room for 30 more:", megabytes.tryAcquire(30));
+ * } finally {
+ *   megabytes.release(80);
+ * }
+ * ```
+ * ```text
+ * room for 30 more: false
+ * ```
+ */
 export class Semaphore {
   private readonly permits: Permits;
 

@@ -23,7 +23,22 @@ interface Flight {
   readonly cancel: Cancel;
 }
 
-/** Lets callers who want the same thing at the same time share one call. It caches nothing. */
+/**
+ * Lets callers who want the same thing at the same time share one call. It caches nothing.
+ *
+ * @example
+ * ```ts
+ * import { SingleFlight, sleep } from "gochan";
+ *
+ * const flight = new SingleFlight<string, number>({ timeout: 5000 });
+ * let loads = 0;
+ * const get = () => flight.do("key", (ctx) => sleep(1, ctx).then(() => ++loads));
+ * console.log(await Promise.all([get(), get()]));
+ * ```
+ * ```text
+ * [ 1, 1 ]
+ * ```
+ */
 export class SingleFlight<K, V> {
   private readonly subject: Subject = { kind: "SingleFlight" };
   private readonly flights = new Map<K, Flight>();

@@ -12,7 +12,23 @@ import { inner, scheduler, type Subject } from "../runtime/scheduler.js";
 import { WaitQueue, wakeAll } from "../runtime/wait-queue.js";
 import { failed, park, ready } from "../runtime/wait.js";
 
-/** Counts unfinished work, so that a goroutine can wait for all of it. */
+/**
+ * Counts unfinished work, so that a goroutine can wait for all of it.
+ *
+ * @example
+ * ```ts
+ * import { sleep, WaitGroup } from "gochan";
+ *
+ * const group = new WaitGroup();
+ * let finished = 0;
+ * for (const ms of [1, 2, 3]) group.go(() => sleep(ms).then(() => finished++));
+ * await group.wait();
+ * console.log(finished);
+ * ```
+ * ```text
+ * 3
+ * ```
+ */
 export class WaitGroup {
   private count = 0;
   private readonly subject: Subject;

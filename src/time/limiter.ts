@@ -10,6 +10,18 @@ const NANOSECOND = 1e-6;
 /**
  * A token bucket, after Go's `x/time/rate`. It holds up to `burst` tokens, starts full, and gains
  * `perSecond` a second. Callers are served first come, first served.
+ *
+ * @example
+ * ```ts
+ * import { Limiter } from "gochan";
+ *
+ * const limiter = new Limiter(1 / 60, 2); // two at once, then one a minute
+ * await limiter.wait();
+ * console.log(limiter.allow(), limiter.allow());
+ * ```
+ * ```text
+ * true false
+ * ```
  */
 export class Limiter {
   // Go gives each waiter a fixed time when it arrives. Here only the first in the queue has an

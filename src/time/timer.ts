@@ -113,7 +113,24 @@ export class Timer {
   }
 }
 
-/** Delivers the time on `c` every `ms`. A slow receiver misses ticks; they do not pile up. */
+/**
+ * Delivers the time on `c` every `ms`. A slow receiver misses ticks; they do not pile up.
+ *
+ * @example
+ * ```ts
+ * import { Ticker } from "gochan";
+ *
+ * const ticker = new Ticker(5);
+ * for (const n of [1, 2]) {
+ *   await ticker.c.recv();
+ *   console.log("tick", n);
+ * }
+ * ```
+ * ```text
+ * tick 1
+ * tick 2
+ * ```
+ */
 export class Ticker {
   private readonly chan = new TimerChan();
   readonly c: RecvChan<number> = this.chan;

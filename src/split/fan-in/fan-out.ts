@@ -9,6 +9,19 @@ import { toError } from "../to-error.js";
 /**
  * Calls `fn` on every item at once. Unless `done` closes, each yields exactly one result or one
  * error, and both channels close after the last. Both are unbuffered: read them in one select loop.
+ *
+ * @example
+ * ```ts
+ * import { fanOut, select } from "gochan";
+ *
+ * const [results, errors] = fanOut(["1", "{"], (text) => JSON.parse(text) as number);
+ * const outcomes: string[] = [];
+ * for (let r; (r = await select({ results, errors })).ok; ) outcomes.push(r.case);
+ * console.log(outcomes.sort());
+ * ```
+ * ```text
+ * [ 'errors', 'results' ]
+ * ```
  */
 export function fanOut<W, R>(
   work: Iterable<W>,

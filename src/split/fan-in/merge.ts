@@ -9,6 +9,20 @@ type ValueOf<C> = C extends RecvChan<infer T> ? T : never;
 /**
  * Fans many channels in to one, which closes after the last of them. Closing `done` abandons the
  * values under way. Each input must close on `done` too, or its forwarder stays blocked.
+ *
+ * @example
+ * ```ts
+ * import { Chan, merge, newWorker } from "gochan";
+ *
+ * const done = new Chan();
+ * const workers = [1, 2, 3].map((n) => newWorker(() => n, done));
+ * let sum = 0;
+ * for await (const n of merge(workers, done)) sum += Number(n);
+ * console.log(sum);
+ * ```
+ * ```text
+ * 6
+ * ```
  */
 export function merge<C extends RecvChan<unknown>>(
   workers: Iterable<C>,

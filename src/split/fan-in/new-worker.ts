@@ -11,6 +11,18 @@ export type TaskFunction<T> = () => T | PromiseLike<T>;
 /**
  * Runs `task` in a goroutine. The channel returned delivers its result, or the error that it threw,
  * and then closes. Closing `done` abandons the result; it does not interrupt the task.
+ *
+ * @example
+ * ```ts
+ * import { Chan, newWorker } from "gochan";
+ *
+ * const done = new Chan();
+ * const result = newWorker(async () => 6 * 7, done);
+ * console.log(await result.recv());
+ * ```
+ * ```text
+ * [ 42, true ]
+ * ```
  */
 export function newWorker<T>(task: TaskFunction<T>, done: RecvChan<void>): RecvChan<T | Error> {
   checkFunction("task", task);

@@ -6,6 +6,19 @@ import { newWorker, type TaskFunction } from "./new-worker.js";
 /**
  * Runs all the tasks at once, and delivers each result or error as it comes. The channel closes
  * after the last. Closing `done` abandons the results not yet received.
+ *
+ * @example
+ * ```ts
+ * import { Chan, performTasks, sleep } from "gochan";
+ *
+ * const done = new Chan();
+ * const tasks = [() => sleep(100).then(() => "slow"), () => "quick"];
+ * for await (const result of performTasks(tasks, done)) console.log(result);
+ * ```
+ * ```text
+ * quick
+ * slow
+ * ```
  */
 export function performTasks<F extends TaskFunction<unknown>>(
   tasks: Iterable<F>,

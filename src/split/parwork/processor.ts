@@ -30,7 +30,23 @@ export interface ProcessorOptions<W> {
   readonly collector?: WorkCollector<W> | undefined;
 }
 
-/** Fork and join: generator → queue → workers → queue → collector. A full queue slows its source. */
+/**
+ * Fork and join: generator → queue → workers → queue → collector. A full queue slows its source.
+ *
+ * @example
+ * ```ts
+ * import { Processor } from "gochan";
+ *
+ * function shout(word: string) {
+ *   return { do: () => (word = word.toUpperCase()), getError: () => undefined, result: () => word };
+ * }
+ * const items = [shout("hello")];
+ * await new Processor(() => items.pop(), { collector: (work) => console.log(work.result()) }).process();
+ * ```
+ * ```text
+ * HELLO
+ * ```
+ */
 export class Processor<W extends Work> {
   private readonly workers: number;
   private readonly queue: number;

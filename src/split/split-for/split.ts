@@ -13,6 +13,22 @@ import type { WorkerFuncs } from "./worker-funcs.js";
  * `ctx`, `cancel` or `stopOnError` can stop the run. That puts one error on `errors`, and no more
  * jobs are taken. Running jobs finish, their results are kept if there is room, and then both
  * channels close, whether or not anybody reads them.
+ *
+ * @example
+ * ```ts
+ * import { background, Chan, fromFunction, go, split } from "gochan";
+ *
+ * const jobs = new Chan<number>();
+ * go(() => jobs.sendAll([1, 2]).then(() => jobs.close()));
+ * const workers = fromFunction((n: number) => n * 10, 2);
+ * const [results, errors] = split(background(), jobs, workers, { ordered: true });
+ * for await (const result of results) console.log(result);
+ * for await (const error of errors) console.log(error.message);
+ * ```
+ * ```text
+ * 10
+ * 20
+ * ```
  */
 export function split<J, R>(
   ctx: Context,

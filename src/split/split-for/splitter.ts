@@ -14,7 +14,22 @@ export interface SplitterOptions extends SplitOptions {
   readonly jobCapacity?: number | undefined;
 }
 
-/** {@link split} as an object that owns its channel of jobs. */
+/**
+ * {@link split} as an object that owns its channel of jobs.
+ *
+ * @example
+ * ```ts
+ * import { background, Splitter } from "gochan";
+ *
+ * const splitter = new Splitter(background(), [(n: number) => n * n]);
+ * await splitter.submit(7);
+ * splitter.done();
+ * for await (const result of splitter.results) console.log(result);
+ * ```
+ * ```text
+ * 49
+ * ```
+ */
 export class Splitter<J, R> {
   readonly results: RecvChan<R>;
   readonly errors: RecvChan<Error>;

@@ -115,12 +115,42 @@ function derive(parent: Ctx, deadline = parent.deadline): [Ctx, DisposableCancel
   return [new Ctx(cancellation, deadline, parent.bindings), cancel];
 }
 
-/** A context that ends with its parent or on `cancel`. Until then the parent holds on to it. */
+/**
+ * A context that ends with its parent or on `cancel`. Until then the parent holds on to it.
+ *
+ * @example
+ * ```ts
+ * import { background, sleep, withCancel } from "gochan";
+ *
+ * const [ctx, cancel] = withCancel(background());
+ * const sleeping = sleep(60_000, ctx);
+ * cancel("the user left");
+ * await sleeping.catch(() => console.log(ctx.cause()));
+ * ```
+ * ```text
+ * the user left
+ * ```
+ */
 export function withCancel(parent: Context): [Context, DisposableCancel] {
   return derive(unwrap(parent));
 }
 
-/** Like {@link withCancel}, and it also ends after `ms`. Until it ends, it keeps the process alive. */
+/**
+ * Like {@link withCancel}, and it also ends after `ms`. Until it ends, it keeps the process alive.
+ *
+ * @example
+ * ```ts
+ * import { background, sleep, withTimeout } from "gochan";
+ *
+ * const [ctx, cancel] = withTimeout(background(), 10);
+ * await sleep(60_000, ctx)
+ *   .catch((error: Error) => console.log(error.message))
+ *   .finally(cancel);
+ * ```
+ * ```text
+ * context deadline exceeded
+ * ```
+ */
 export function withTimeout(
   parent: Context,
   ms: number,

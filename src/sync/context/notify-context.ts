@@ -8,6 +8,18 @@ const ECHO_MS = 250;
 /**
  * Like {@link withCancel}, and it also ends when the process gets one of `signals`: by default
  * SIGINT or SIGTERM. A repeat within 250 ms is ignored. A later Ctrl-C ends the process.
+ *
+ * @example
+ * ```ts
+ * import { background, notifyContext, sleep } from "gochan";
+ *
+ * const [ctx] = notifyContext(background());
+ * process.kill(process.pid, "SIGINT"); // stands for Ctrl-C
+ * await sleep(60_000, ctx).catch(() => console.log("cleaning up"));
+ * ```
+ * ```text
+ * cleaning up
+ * ```
  */
 export function notifyContext(parent: Context, ...signals: string[]): [Context, DisposableCancel] {
   const { process } = globalThis as Partial<typeof globalThis>;
