@@ -18,7 +18,7 @@ const layers = [
 const packages = {
   testing: "fast-check$",
   threads: "node:",
-  bullmq: "node:|bullmq$|ioredis$",
+  bullmq: "node:|bullmq$",
 };
 
 const importRules = layers.flatMap((layer, depth) =>

@@ -4,15 +4,20 @@
 // - A job has an id of our choosing, so adding it again after a dropped connection adds nothing.
 // - A finished job stays in Redis until its ticket is settled, and is then removed.
 // - A sweep asks about each ticket that has waited a while. It collects a finished job, and adds a
-//   missing one again.
+//   lost one again.
 
+import { AsyncResource } from "node:async_hooks";
 import { setTimeout as delay } from "node:timers/promises";
 import { Queue, QueueEvents } from "bullmq";
 import { nextTurn } from "../runtime/event-loop.js";
 import { Ring } from "../runtime/ring.js";
-import type { Endpoint } from "./endpoint.js";
+import { DeadlineExceededError } from "../sync/index.js";
+import { type Endpoint, EVENTS_KEPT } from "./endpoint.js";
 import { farewell } from "./farewell.js";
-import { JOB_NAME, type Outcome, readOutcome } from "./format.js";
+import { JOB_NAME, type Outcome, readOutcome, wasEmpty } from "./format.js";
+import { gatherWrites } from "./gather-writes.js";
+import { COMPLETED, FAILED, findLost, MISSING, stateOf } from "./lost.js";
+import { cureFor, isReadOnly, isRefusal } from "./refusals.js";
 import { removeJobs } from "./remove.js";
 import type { Ticket } from "./ticket.js";
 
@@ -22,15 +27,14 @@ const SWEEP_MS_PER_JOB = 0.25;
 /** Jobs to a round trip. */
 const BATCH = 256;
 const BATCH_BYTES = 2 ** 20;
-/** BullMQ's own limit on a queue's events. */
-const EVENTS_KEPT = 10_000;
-/** The refusals that Redis means only for now. */
-const PASSING = /^(NOSCRIPT|LOADING|BUSY|TRYAGAIN) /;
-/** The answers of BullMQ's `isFinished`. */
-const [MISSING, COMPLETED, FAILED] = [-1, 1, 2];
+/** How long a job waits for a failover to finish, while Redis is read-only. */
+const FAILOVER_MS = 5000;
+
+/** A caller works for every request, so it must not inherit the `AsyncLocalStorage` store of one. */
+const noRequest = /* @__PURE__ */ new AsyncResource("QueuePool");
 
 export class Caller {
-  /** Those that Redis may hold. A settled one stays until its job has been removed. */
+  /** Those that Redis may hold, in the order of their adding. A settled one stays until its job has been removed. */
   private readonly tickets = new Map<string, Ticket>();
   private readonly outbox = new Ring<Ticket>();
   private readonly toRemove: Ticket[] = [];
@@ -42,8 +46,8 @@ export class Caller {
   private sending = false;
 
   constructor(private readonly endpoint: Endpoint) {
-    this.connect()
-      .then(() => this.sweep())
+    noRequest
+      .runInAsyncScope(() => this.connect().then(() => this.sweep()))
       .catch((error: unknown) => this.disconnect(error));
   }
 
@@ -54,6 +58,7 @@ export class Caller {
 
   add(ticket: Ticket): void {
     ticket.sent = ticket.missed = ticket.completed = false;
+    this.tickets.delete(ticket.id);
     this.tickets.set(ticket.id, ticket);
     this.outbox.push(ticket);
     this.sendSoon();
@@ -75,13 +80,13 @@ export class Caller {
     };
     let left = this.tickets.size;
     await farewell(flush(), () => left > (left = this.tickets.size));
-    await this.disconnect(undefined);
+    await noRequest.runInAsyncScope(() => this.disconnect(undefined));
   }
 
   private async connect(): Promise<void> {
     const { endpoint } = this;
-    const { queue: name, connection } = endpoint;
-    this.queue = new Queue(name, { connection });
+    const { queue: name, options } = endpoint;
+    this.queue = new Queue(name, options);
     await endpoint.ready(this.queue, this.stop.signal);
     endpoint.watch(this.queue, this.stop.signal).catch((error) => this.disconnect(error));
 
@@ -89,9 +94,14 @@ export class Caller {
     const lastEventId = await this.queue
       .getBackend()
       .publishEvent({ event: "gochan-caller" }, EVENTS_KEPT)
-      .catch((cause) => Promise.reject(endpoint.error("cannot be written to", cause)));
+      .catch((cause) => {
+        endpoint.leaveReplica(cause);
+        throw endpoint.error("cannot be written to", cause);
+      });
     this.stop.signal.throwIfAborted();
-    this.events = new QueueEvents(name, { connection, lastEventId })
+    this.events = new QueueEvents(name, { ...options, lastEventId })
+      .on("active", ({ jobId }) => this.started(jobId))
+      .on("waiting", ({ jobId }) => this.tickets.get(jobId)?.stopClock())
       .on("completed", ({ jobId, returnvalue }) => this.completed(jobId, returnvalue))
       .on("failed", ({ jobId, failedReason }) => this.failed(jobId, failedReason));
     await endpoint.ready(this.events, this.stop.signal);
@@ -114,7 +124,10 @@ export class Caller {
     this.sending = true;
     this.track(async () => {
       await new Promise<void>(nextTurn);
-      while (this.outbox.size > 0 && !this.ended) await this.send(this.nextBatch());
+      while (this.outbox.size > 0 && !this.ended) {
+        gatherWrites(await this.queue.getBackend().client);
+        await Promise.all(this.nextBatch().map((ticket) => this.send(ticket)));
+      }
       this.sending = false;
     });
   }
@@ -130,24 +143,41 @@ export class Caller {
     return batch;
   }
 
-  private async send(batch: Ticket[]): Promise<void> {
-    if (batch.length === 0) return;
-    const jobs = batch.map(({ id, job }) => ({
-      name: JOB_NAME,
-      data: job!.json,
-      opts: { jobId: id },
-    }));
-    await this.queue.addBulk(jobs).catch(async (cause: Error) => {
-      // These leave it unknown which jobs were added. A sweep finds out.
-      const { status } = await this.queue.getBackend().client;
-      if (status !== "ready" || cause.name === "AbortError" || PASSING.test(cause.message)) return;
-      const thrown = this.endpoint.error("did not take the job", cause);
-      for (const ticket of batch) ticket.settle({ thrown });
-    });
-    for (const ticket of batch) {
-      ticket.sent = true;
-      if (ticket.settled) this.remove(ticket);
+  /** `addBulk` would not say which jobs were refused, nor reload its script under node-redis. */
+  private async send(ticket: Ticket): Promise<void> {
+    try {
+      await this.queue.add(JOB_NAME, ticket.job!.json, { jobId: ticket.id });
+      ticket.refusedAt = undefined;
+    } catch (cause) {
+      // Unless it is certain that the job will not run, a sweep finds out, and adds it again.
+      if (await this.isRefusedForGood(ticket, cause)) {
+        this.tickets.delete(ticket.id);
+        return ticket.settle({ thrown: this.endpoint.error("did not take the job", cause) });
+      }
+      this.warn(cause);
     }
+    ticket.sent = true;
+    if (ticket.settled) this.remove(ticket);
+  }
+
+  private async isRefusedForGood(ticket: Ticket, cause: unknown): Promise<boolean> {
+    if (!isRefusal(cause)) return false;
+    if (isReadOnly(cause)) {
+      ticket.refusedAt ??= performance.now();
+      if (performance.now() - ticket.refusedAt < FAILOVER_MS) return false;
+    }
+    // ioredis sends a command again after a dropped connection, and the first may have got through.
+    return stateOf(this.queue, ticket).then(([state]) => state === MISSING, isRefusal);
+  }
+
+  /** The worker keeps to the timeout too, but cannot say so until its function returns. */
+  private started(id: string): void {
+    const ticket = this.tickets.get(id);
+    ticket?.startClock(async () => {
+      // The job may have finished in time, while this process was too busy to hear of it.
+      await farewell(this.check(ticket), () => false);
+      if (!ticket.completed) ticket.settle({ thrown: new DeadlineExceededError(ticket.timeout) });
+    });
   }
 
   private completed(id: string, returned: unknown): void {
@@ -160,17 +190,20 @@ export class Caller {
     this.track(async () => {
       const [line] = (await this.queue.getJobLogs(id, -1, -1)).logs;
       if (line) ticket.settle(readOutcome(JSON.parse(line)) as Outcome);
+      else await this.addAgain([ticket]);
     });
   }
 
   /** A function that throws completes its job. Only a job that could not be run fails. */
   private failed(id: string, reason: string): void {
     const ticket = this.tickets.get(id);
-    if (ticket?.settled) return this.remove(ticket);
+    if (!ticket) return;
+    if (ticket.settled) return this.remove(ticket);
+    if (wasEmpty(reason)) return this.track(() => this.addAgain([ticket]));
     const hint = /stalled/.test(reason)
       ? " (each time, its worker died or outstayed its lease)"
       : "";
-    ticket?.settle({ thrown: this.endpoint.error("could not run the job", reason + hint) });
+    ticket.settle({ thrown: this.endpoint.error("could not run the job", reason + hint) });
   }
 
   private async sweep(): Promise<never> {
@@ -178,35 +211,45 @@ export class Caller {
       const old = [...this.tickets.keys()];
       const pause = Math.max(SWEEP_MS, old.length * SWEEP_MS_PER_JOB);
       await delay(pause, undefined, { signal: this.stop.signal });
-      for (let i = 0; i < old.length; i += BATCH) {
-        const checks = old.slice(i, i + BATCH).map((id) => this.check(id));
-        await Promise.all(checks).catch((error) => this.warn(error));
-      }
+      const tickets = old.flatMap((id) => this.tickets.get(id) ?? []);
+      await findLost(this.queue, tickets, (ticket) => this.check(ticket))
+        .then((lost) => this.addAgain(lost))
+        .catch((error) => this.warn(error));
     }
   }
 
-  private async check(id: string): Promise<void> {
-    const ticket = this.tickets.get(id);
-    if (!ticket?.sent) return;
-    if (ticket.settled) return this.remove(ticket);
+  /** Collects the job if it has finished. Returns its state, if there was reason to ask. */
+  private async check(ticket: Ticket): Promise<number | undefined> {
+    if (ticket.settled) this.remove(ticket);
+    if (ticket.settled || !ticket.sent) return undefined;
+    const [state, text] = await stateOf(this.queue, ticket);
+    if (state === COMPLETED) this.completed(ticket.id, JSON.parse(text));
+    if (state === FAILED) this.failed(ticket.id, text);
+    return state;
+  }
 
-    const [state, text] = (await this.queue.getBackend().isFinished(id, true)) as [number, string];
-    if (state === COMPLETED) this.completed(id, JSON.parse(text));
-    else if (state === FAILED) this.failed(id, text);
-    // It must be missed twice, since its event may be on the way.
-    else if (state === MISSING && ticket.missed && !ticket.settled) this.add(ticket);
-    else ticket.missed = state === MISSING;
+  /** First removes what is left of each job, which would otherwise hide it, or run it twice. */
+  private async addAgain(tickets: Ticket[]): Promise<void> {
+    const lost = tickets.filter((ticket) => ticket.sent && !ticket.settled);
+    for (const ticket of lost) {
+      ticket.sent = ticket.completed = false;
+      ticket.stopClock();
+    }
+    await removeJobs(this.queue, lost, () => {}).finally(() => lost.forEach((it) => this.add(it)));
   }
 
   /** Starts commands that `close` waits for. If they fail, the next sweep makes up for it. */
   private track(commands: () => Promise<void>): void {
-    const done: Promise<void> = commands()
+    const done: Promise<void> = noRequest
+      .runInAsyncScope(commands)
       .catch((error) => this.warn(error))
       .finally(() => this.underWay.delete(done));
     this.underWay.add(done);
   }
 
   private warn(error: unknown): void {
-    if (!this.ended) this.endpoint.warn(error);
+    if (cureFor(error, this.endpoint.queue)) {
+      void this.disconnect(this.endpoint.error("cannot be used", error));
+    } else if (!this.ended) this.endpoint.warn(error);
   }
 }

@@ -1,19 +1,26 @@
 import { unescape } from "node:querystring";
 import { setTimeout as delay } from "node:timers/promises";
-import { type ConnectionOptions, Queue, type RedisOptions } from "bullmq";
+import { type ConnectionOptions, Queue, type RedisClient, type RedisOptions } from "bullmq";
 import { onAbort, throwIfAborted } from "../runtime/abort.js";
 import { wrong } from "../runtime/arguments.js";
 import { toError } from "../split/to-error.js";
+import { cureFor, isReadOnly } from "./refusals.js";
 
+/** BullMQ's own limit on a queue's events. */
+export const EVENTS_KEPT = 10_000;
 const CONNECT_MS = 5000;
 /** An outage raises an error at every attempt to reconnect. */
 const WARN_EVERY_MS = 30_000;
+const RECONNECT_EVERY_MS = 500;
 
 /** What BullMQ's Queue, QueueEvents and Worker have in common. */
 interface Client {
   on(event: "error", listener: (error: Error) => void): unknown;
   waitUntilReady(): Promise<unknown>;
-  getBackend(): { readonly client: Promise<{ status: string }> };
+  getBackend(): {
+    readonly client: Promise<RedisClient>;
+    readonly blockingClient: Promise<RedisClient> | undefined;
+  };
 }
 
 /** A queue on a Redis: how to connect to it, and how to speak of it without showing its password. */
@@ -21,11 +28,14 @@ export class Endpoint {
   // Truly private, so that logging a pool does not print the password.
   readonly #connection: ConnectionOptions;
   readonly #settings: RedisOptions;
+  readonly #clients = new Set<Client>();
+  private readonly prefix: string;
   private warnedAt = -Infinity;
+  private reconnectedAt = -Infinity;
 
   constructor(
     readonly queue: string,
-    options: { readonly connection: ConnectionOptions },
+    options: { readonly connection: ConnectionOptions; readonly prefix?: string | undefined },
   ) {
     // package.json allows any version, or npm would keep all of gochan out of a project on BullMQ 5.
     if (!("getBackend" in Queue.prototype)) {
@@ -38,17 +48,27 @@ export class Endpoint {
     if (typeof connection !== "object" || !connection || connection instanceof URL) {
       throw new TypeError("options.connection must be { host, port }, { url } or a Redis client");
     }
+    const { prefix = "bull" } = options;
+    if (typeof prefix !== "string" || !prefix) throw wrong("options.prefix", "a name", prefix);
+    this.prefix = prefix;
 
     const isClient = typeof connection.duplicate === "function";
     this.#settings = isClient ? ((connection.options ?? {}) as RedisOptions) : { ...connection };
-    if (!isUrl(this.#settings.url ?? "")) {
+    // ioredis would take this for localhost.
+    const { url, host, port, path, sentinels } = this.#settings;
+    if (!isClient && "url" in connection && !(url || host || port || path || sentinels)) {
+      throw new TypeError(
+        `options.connection.url is ${url === "" ? "empty" : url}: is its environment variable set?`,
+      );
+    }
+    if (!isUrl(url ?? "")) {
       throw new TypeError(
         "options.connection.url must be a string such as redis://user:password@host:port, " +
           "with any / ? or # in the password percent-encoded",
       );
     }
     if (this.#settings.keyPrefix) {
-      throw new TypeError("options.connection must have no keyPrefix, which BullMQ cannot use");
+      throw new TypeError("options.connection must have no keyPrefix: use options.prefix");
     }
     // A plain ioredis client only lends its settings, since it seldom has the ones below.
     const lends = "connector" in connection && !connection.isCluster;
@@ -69,8 +89,9 @@ export class Endpoint {
           };
   }
 
-  get connection(): ConnectionOptions {
-    return this.#connection;
+  /** For each of BullMQ's classes. */
+  get options(): { connection: ConnectionOptions; prefix: string } {
+    return { connection: this.#connection, prefix: this.prefix };
   }
 
   /**
@@ -87,6 +108,8 @@ export class Endpoint {
       client.on("error", (error) => (connected ? this.warn(error) : fail(error)));
       client.waitUntilReady().then(() => resolve(void (connected = true)), fail);
       throwIfAborted(signal);
+      this.#clients.add(client);
+      onAbort(signal, () => this.#clients.delete(client));
       unwatch = onAbort(signal, reject);
       // ioredis's own default is 10 s, and covers only the TCP handshake.
       if (ms > 0) timer = setTimeout(fail, ms, `no answer in ${ms} ms`);
@@ -112,14 +135,37 @@ export class Endpoint {
       (text, secret) => text.replaceAll(secret, "***"),
       message || `${code}`,
     );
-    const error = new Error(`queue "${this.queue}" on Redis${address} ${what}: ${reason}`);
+    const text = `queue "${this.queue}" on Redis${address} ${what}: ${reason}`;
+    const cure = cureFor(cause, this.queue);
+    const error = new Error(cure ? `${text}. ${cure}` : text);
     return Object.assign(error, code && { code });
   }
 
+  /** For an error after which the command is tried again. */
   warn(cause: unknown): void {
+    if (cureFor(cause, this.queue)) return; // it is not, and a rejection says why
+    this.leaveReplica(cause);
     if (performance.now() - this.warnedAt < WARN_EVERY_MS) return;
     this.warnedAt = performance.now();
     process.emitWarning(this.error("will try again", cause).message);
+  }
+
+  /**
+   * After a managed failover the old primary stays up as a replica, and only a new connection finds
+   * the new one. ioredis's `reconnectOnError` would miss the connections that only read, and node-redis.
+   */
+  leaveReplica(cause: unknown): void {
+    if (!isReadOnly(cause) || performance.now() - this.reconnectedAt < RECONNECT_EVERY_MS) return;
+    this.reconnectedAt = performance.now();
+    const reconnect = (redis: RedisClient) => {
+      if (redis.status === "ready" && !redis.isCluster) redis.disconnect(true);
+    };
+    for (const client of this.#clients) {
+      const backend = client.getBackend();
+      for (const redis of [backend.client, backend.blockingClient]) {
+        redis?.then(reconnect, () => {});
+      }
+    }
   }
 }
 

@@ -2,6 +2,7 @@
 // number. docs/queues.md specifies them, and test/bullmq/format-1.json pins them.
 
 import { toError } from "../split/to-error.js";
+import { DeadlineExceededError } from "../sync/index.js";
 import { decode } from "./decode.js";
 import { encode, encodeThrown } from "./encode.js";
 import type { Json } from "./tags.js";
@@ -9,6 +10,8 @@ import type { Json } from "./tags.js";
 const FORMAT = 1;
 /** Half of the longest string that Node or Redis takes. Redis hangs up on a longer one. */
 const LARGEST = 256 * 2 ** 20;
+/** Callers look for these words, from workers of any release. */
+const NO_FORMAT = "has no gochan format number";
 
 export const JOB_NAME = "gochan";
 /** The return value of a job whose outcome is the last line of its log. */
@@ -21,8 +24,9 @@ export interface Stored {
   readonly bytes: number;
 }
 
-export function writeJob(job: unknown): Stored {
-  return stored("job", encode(job, "job"));
+/** A worker that does not know of timeouts ignores this one, and the caller still keeps to it. */
+export function writeJob(job: unknown, timeout = Infinity): Stored {
+  return stored("job", encode(job, "job"), timeout < Infinity ? { timeout } : undefined);
 }
 
 export function writeResult(result: unknown): Stored {
@@ -33,8 +37,19 @@ export function writeThrown(thrown: unknown): Stored {
   return stored("thrown", encodeThrown(thrown));
 }
 
-export function readJob(json: unknown): unknown {
-  return field(opened(json, "job"), "job");
+export function writeTimedOut(timeout: number): Stored {
+  return stored("timedOut", timeout);
+}
+
+export function readJob(json: unknown): { input: unknown; timeout: number } {
+  const record = opened(json, "job");
+  const timeout = typeof record.timeout === "number" ? record.timeout : Infinity;
+  return { input: field(record, "job"), timeout };
+}
+
+/** Whether a worker failed a job because it had no data, as happens when Redis has evicted that. */
+export function wasEmpty(failedReason: string): boolean {
+  return failedReason.includes(NO_FORMAT);
 }
 
 /** An outcome that cannot be read is itself a failure. */
@@ -42,6 +57,7 @@ export function readOutcome(json: unknown): Outcome | "logged" {
   try {
     const record = opened(json, "outcome");
     if (record.logged === true) return "logged";
+    if ("timedOut" in record) throw new DeadlineExceededError(Number(record.timedOut));
     if ("thrown" in record) return { thrown: field(record, "thrown") };
     return { result: field(record, "result") };
   } catch (thrown) {
@@ -49,8 +65,8 @@ export function readOutcome(json: unknown): Outcome | "logged" {
   }
 }
 
-function stored(key: string, value: Json): Stored {
-  const json = { gochan: FORMAT, [key]: value };
+function stored(key: string, value: Json, more?: Record<string, Json>): Stored {
+  const json = { gochan: FORMAT, [key]: value, ...more };
   const bytes = Buffer.byteLength(JSON.stringify(json));
   if (bytes > LARGEST) {
     throw new RangeError(`${key} takes ${bytes} bytes as JSON; a queue carries at most ${LARGEST}`);
@@ -63,7 +79,7 @@ function opened(json: unknown, what: string): Record<string, Json> {
   if (record.gochan === FORMAT) return record;
   throw new Error(
     record.gochan === undefined
-      ? `this ${what} has no gochan format number; only QueuePool and serve may use its queue`
+      ? `this ${what} ${NO_FORMAT}; only QueuePool and serve may use its queue`
       : `this ${what} is in gochan's format ${JSON.stringify(record.gochan)}, and the release ` +
           `that got it reads only format ${FORMAT}; upgrade gochan there`,
   );

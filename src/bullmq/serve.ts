@@ -1,19 +1,22 @@
-import { Writable } from "node:stream";
 import { setTimeout as delay } from "node:timers/promises";
-import { type ConnectionOptions, type Job, WaitingError, Worker } from "bullmq";
+import { type ConnectionOptions, type Job, WaitingError, type Worker } from "bullmq";
 import { Chan } from "../chan/index.js";
 import { wrongNumber } from "../runtime/arguments.js";
 import { checkFuncs, type WorkerFunc, type WorkerFuncs } from "../split/split-for/worker-funcs.js";
-import { type Context, withCancel, withoutCancel } from "../sync/index.js";
-import { Endpoint } from "./endpoint.js";
+import { type Context, withCancel, withoutCancel, withTimeout } from "../sync/index.js";
+import { Endpoint, EVENTS_KEPT } from "./endpoint.js";
 import { farewell } from "./farewell.js";
-import { LOGGED, readJob, type Stored, writeResult, writeThrown } from "./format.js";
-import type { Json } from "./tags.js";
+import { readJob, type Stored, writeResult, writeThrown, writeTimedOut } from "./format.js";
+import { PatientWorker, RETRY_MS } from "./patient-worker.js";
+import { MOST_STALLS, Quarantine } from "./quarantine.js";
+import { cureFor } from "./refusals.js";
 
 /** Options of {@link serve}. */
 export interface ServeOptions {
   /** Where Redis is, as BullMQ takes it: `{ host, port, password }`, `{ url }` or a client. */
   readonly connection: ConnectionOptions;
+  /** What the queue's keys in Redis start with. It must be the callers' too. The default is `"bull"`. */
+  readonly prefix?: string | undefined;
   /**
    * About how many ms pass before a dead worker's job runs again. The default is 30,000. A worker
    * whose event loop is blocked for half of that can be taken for dead.
@@ -21,17 +24,24 @@ export interface ServeOptions {
   readonly lease?: number | undefined;
 }
 
-/** A job that kills its worker would otherwise go on killing workers for ever. */
-const MOST_RERUNS = 10;
 /** How long a finished job waits for its caller, who may be dead. */
 const KEEP_MS = 5 * 60_000;
-/** BullMQ copies a return value into an event, which every caller reads and which outlives the job. */
-const LARGEST_RETURNED = 4096;
 
 /**
  * Runs the jobs that any {@link QueuePool} puts on `queue`, one at a time on each of `funcs`. When `ctx`
  * ends it takes no more, lets the running ones finish uncancelled, and resolves. It rejects if it
  * cannot connect at the start, and waits out any later outage.
+ *
+ * @example
+ * ```ts runner=redis
+ * import { background, fromFunction, notifyContext } from "gochan";
+ * import { serve } from "gochan/bullmq";
+ *
+ * const connection = { url: process.env.REDIS_URL };
+ * const [ctx] = notifyContext(background()); // ends at Ctrl-C or SIGTERM
+ * const square = (n: number) => n * n;
+ * await serve(ctx, "squares", fromFunction(square, 8), { connection });
+ * ```
  */
 export async function serve<J, R>(
   ctx: Context,
@@ -51,37 +61,52 @@ export async function serve<J, R>(
   const idle = new Chan<WorkerFunc<J, R>>(funcs.length, { name: "idle funcs" });
   for (const fn of funcs) idle.trySend(fn);
 
-  async function perform(job: Job, token?: string): Promise<Json> {
-    if (serving.err()) {
-      await job.moveToWait(token); // it was being fetched when the context ended
-      throw new WaitingError();
+  async function perform(job: Job, token?: string): Promise<Stored> {
+    const { input, timeout } = readJob(job.data);
+    let waited = false;
+    /** The caller counts a timeout from the job's last "active" event. */
+    function announce(event: "waiting" | "active"): void {
+      waited = true;
+      if (timeout === Infinity) return;
+      worker.getBackend().publishEvent({ event, jobId: job.id! }, EVENTS_KEPT).catch(warn);
     }
-    const input = readJob(job.data) as J;
-    const [fn] = await idle.recv();
-    const { json, bytes } = await attempt(() => fn!(input, uncancelled)).finally(() =>
-      idle.trySend(fn!),
-    );
-    gatherWrites(await worker.getBackend().client);
-    if (bytes <= LARGEST_RETURNED) return json;
-    await job.log(JSON.stringify(json));
-    return LOGGED;
+    async function task(): Promise<Stored | undefined> {
+      const [fn] = await idle.recv();
+      try {
+        if (serving.err()) return undefined;
+        if (waited) announce("active");
+        return await attempt((ctx) => fn!(input as J, ctx), uncancelled, timeout);
+      } finally {
+        idle.trySend(fn!);
+      }
+    }
+    const outcome = await quarantine.run(job, task, () => announce("waiting"));
+    if (outcome) return outcome;
+    // The context ended before the job could start. If it cannot be put back, its lease runs out.
+    await job.moveToWait(token).catch(warn);
+    throw new WaitingError();
   }
 
-  const worker = new Worker(queue, perform, {
-    connection: endpoint.connection,
+  const warn = (error: unknown) => endpoint.warn(error);
+  const worker: Worker = new PatientWorker(queue, perform, {
+    ...endpoint.options,
     autorun: false,
     concurrency: idle.cap,
     lockDuration: lease,
     stalledInterval: Math.ceil(lease / 4),
-    maxStalledCount: MOST_RERUNS,
+    maxStalledCount: MOST_STALLS,
     // Seconds between looks at an idle queue. A frozen worker can swallow the call to wake up.
     drainDelay: Math.min(lease / 1000, 5),
-    runRetryDelay: 1000,
+    runRetryDelay: RETRY_MS,
   });
+  const quarantine = new Quarantine(worker);
   const [serving, stop] = withCancel(ctx);
   let running: Promise<void> | undefined;
   try {
     await endpoint.ready(worker, serving.signal);
+    worker.on("error", (error) => {
+      if (cureFor(error, queue)) stop(endpoint.error("cannot be served", error));
+    });
     running = worker.run().catch(stop);
     endpoint.watch(worker, serving.signal).catch(stop);
     sweep(worker, endpoint, Math.min(lease, KEEP_MS), serving.signal).catch(stop);
@@ -96,7 +121,7 @@ export async function serve<J, R>(
     await worker.pause(true);
     const backend = worker.getBackend();
     backend.disconnectBlocking(false).catch(() => {});
-    for (let i = 0; i < idle.cap; i++) await idle.recv();
+    await quarantine.emptied();
     // An outcome that has not reached Redis within the lease is no longer wanted.
     const [redis, end] = [await backend.client, performance.now() + lease];
     await farewell(running, () => redis.status === "ready" && performance.now() < end);
@@ -106,12 +131,21 @@ export async function serve<J, R>(
 }
 
 /** A throw is an outcome like any other, so BullMQ neither retries it nor cuts it down to a message. */
-async function attempt(call: () => unknown): Promise<Stored> {
+async function attempt(
+  call: (ctx: Context) => unknown,
+  parent: Context,
+  timeout: number,
+): Promise<Stored> {
+  const [ctx, cancel] = timeout < Infinity ? withTimeout(parent, timeout) : [parent];
+  let outcome: Stored;
   try {
-    return writeResult(await call());
+    outcome = writeResult(await call(ctx));
   } catch (thrown) {
-    return writeThrown(thrown);
+    outcome = writeThrown(thrown);
   }
+  if (ctx.err()) return writeTimedOut(timeout);
+  cancel?.();
+  return outcome;
 }
 
 /** Removes the finished jobs that no caller has collected, until `signal` aborts. */
@@ -127,12 +161,4 @@ async function sweep(worker: Worker, endpoint: Endpoint, ms: number, signal: Abo
     });
     await delay(ms, undefined, { signal });
   }
-}
-
-/** Lets the outcomes that are ready together share one system call. Only ioredis shows its socket. */
-function gatherWrites(client: object): void {
-  const { stream } = client as { stream?: unknown };
-  if (!(stream instanceof Writable) || stream.writableCorked > 0) return;
-  stream.cork();
-  process.nextTick(() => stream.uncork());
 }

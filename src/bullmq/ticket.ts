@@ -1,4 +1,5 @@
 import { onAbort } from "../runtime/abort.js";
+import { hostClock } from "../runtime/host-clock.js";
 import type { Outcome, Stored } from "./format.js";
 
 /** One call of `QueuePool.run`, from when it is accepted until Redis holds nothing of it. */
@@ -12,11 +13,15 @@ export class Ticket {
   missed = false;
   /** Whether BullMQ has said that the job is completed. */
   completed = false;
+  /** When a replica first refused it. */
+  refusedAt: number | undefined = undefined;
+  private stopTimer: (() => void) | undefined = undefined;
   private finish!: (outcome: Outcome) => void;
 
   constructor(
     readonly id: string,
     job: Stored,
+    readonly timeout: number,
     signal: AbortSignal | undefined,
     onSettled: (ticket: Ticket) => void,
   ) {
@@ -25,6 +30,7 @@ export class Ticket {
     this.promise = new Promise((resolve, reject) => {
       this.finish = (outcome) => {
         unwatch?.();
+        this.stopClock();
         if ("result" in outcome) resolve(outcome.result);
         else reject(outcome.thrown);
         onSettled(this);
@@ -34,6 +40,18 @@ export class Ticket {
 
   get settled(): boolean {
     return this.job === undefined;
+  }
+
+  /** Counts its `timeout` afresh. */
+  startClock(onTimeout: () => void): void {
+    this.stopClock();
+    if (this.timeout === Infinity || this.settled) return;
+    this.stopTimer = hostClock.alarm(this.timeout, onTimeout);
+  }
+
+  stopClock(): void {
+    this.stopTimer?.();
+    this.stopTimer = undefined;
   }
 
   /** Only the first call counts, which is why a job that ran twice has one outcome. */

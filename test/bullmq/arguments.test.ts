@@ -21,7 +21,11 @@ test.each([
     "url must be a string",
   ],
   ["q", { connection: { url: "redis://user:1/hunter2@host" } }, "percent-encoded"],
-  ["q", { connection: { ...connection, keyPrefix: "app" } }, "no keyPrefix"],
+  ["q", { connection: { ...connection, keyPrefix: "app" } }, "no keyPrefix: use options.prefix"],
+  ["q", { connection: { url: undefined } }, "url is undefined: is its environment variable set?"],
+  ["q", { connection: { url: "", password: "hunter2" } }, "url is empty"],
+  ["q", { connection, prefix: "" }, "options.prefix must be a name"],
+  ["q", { connection, prefix: 1 }, "options.prefix must be a name; got 1"],
 ])("queue %j with %j is refused, and no password is shown", async (queue, options, message) => {
   const make = async () => new QueuePool(queue, options);
   for (const attempt of [make(), serve(ended, queue, funcs, options)]) {
@@ -39,6 +43,16 @@ test("serve checks its context, functions and lease", async () => {
     await expect(serve(ended, "q", funcs, { connection, lease })).rejects.toThrow("options.lease");
   }
   await expect(serve(ended, "q", funcs, { connection })).resolves.toBeUndefined();
+});
+
+test("a url may be left unset beside another address", () => {
+  expect(() => new QueuePool("q", { connection: { ...connection, url: undefined } })).not.toThrow();
+});
+
+test.each([0, -1, NaN, "5"])("a timeout of %j is refused", async (timeout) => {
+  const message = "options.timeout must be a number above 0";
+  expect(() => new QueuePool("q", { connection, timeout })).toThrow(message);
+  await expect(new QueuePool("q", { connection }).run(1, { timeout })).rejects.toThrow(message);
 });
 
 test("inFlight is the length of funcs", () => {

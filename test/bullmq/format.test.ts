@@ -8,14 +8,14 @@ import { samples } from "./samples.js";
 
 const { readJob, readOutcome, writeJob, writeResult, writeThrown } = format;
 const throughRedis = ({ json }) => JSON.parse(JSON.stringify(json));
-const sent = (value) => readJob(throughRedis(writeJob(value)));
+const sent = (value) => readJob(throughRedis(writeJob(value))).input;
 const rethrown = (thrown) => readOutcome(throughRedis(writeThrown(thrown))).thrown;
 
 describe("format 1", () => {
   const stored = JSON.parse(readFileSync(new URL("format-1.json", import.meta.url), "utf8"));
 
   test.each(Object.keys(samples))("a stored %s opens whole, and is still written so", (name) => {
-    deepStrictEqual(readJob(stored.jobs[name]), samples[name]);
+    deepStrictEqual(readJob(stored.jobs[name]).input, samples[name]);
     expect(throughRedis(writeJob(samples[name]))).toEqual(stored.jobs[name]);
   });
 
@@ -160,4 +160,15 @@ describe("a thrown error", () => {
       deepStrictEqual(readOutcome(throughRedis(writeThrown(thrown))), { thrown });
     },
   );
+});
+
+test("a timeout is stored beside the job, in format 1, and comes back as a DeadlineExceededError", () => {
+  expect(throughRedis(writeJob(1, 50))).toEqual({ gochan: 1, job: 1, timeout: 50 });
+  expect(readJob({ gochan: 1, job: 1, timeout: 50 })).toEqual({ input: 1, timeout: 50 });
+  expect(readJob({ gochan: 1, job: 1 }).timeout).toBe(Infinity);
+  expect(throughRedis(format.writeTimedOut(50))).toEqual({ gochan: 1, timedOut: 50 });
+  expect(readOutcome({ gochan: 1, timedOut: 50 }).thrown).toMatchObject({
+    name: "DeadlineExceededError",
+    timeout: 50,
+  });
 });

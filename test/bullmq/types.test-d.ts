@@ -14,6 +14,7 @@ test("a pool's types reach the patterns, and serve takes a ThreadPool's funcs", 
   expectTypeOf(serve(background(), "q", threads.funcs, { connection })).toEqualTypeOf<
     Promise<void>
   >();
+  expectTypeOf(pool.run(1, { timeout: 5 })).toEqualTypeOf<Promise<string>>();
   // @ts-expect-error a job has the pool's type
   void pool.run("1");
   // @ts-expect-error there is no default Redis

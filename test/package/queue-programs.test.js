@@ -11,7 +11,7 @@ import { projectWith, startRig } from "./queue-rig.js";
 
 let project;
 beforeAll(() => {
-  project = projectWith("queue-programs", "bullmq@6", "ioredis@6", "redis@5");
+  project = projectWith("queue-programs", "bullmq@6", "ioredis@6", "redis@5", "p-retry@7");
 });
 const write = (name, text) => (writeFileSync(join(project, name), text), name);
 const node = (dir, args, env) => run(dir, process.execPath, args, env);
@@ -60,7 +60,7 @@ test("a missing peer is named", async () => {
   );
 });
 
-test("a project on BullMQ 5 can install gochan, and only a queue asks for more", () => {
+test("a project on BullMQ 5 and ioredis 4 can install gochan, and only a queue asks for more", () => {
   const code = `
     console.log(typeof require("gochan").Chan);
     try {
@@ -68,7 +68,7 @@ test("a project on BullMQ 5 can install gochan, and only a queue asks for more",
     } catch (error) {
       console.log(error.message);
     }`;
-  expect(node(projectWith("queue-bullmq-5", "bullmq@5"), ["-e", code])).toMatch(
+  expect(node(projectWith("queue-bullmq-5", "bullmq@5", "ioredis@4"), ["-e", code])).toMatch(
     /^function\ngochan\/bullmq needs BullMQ 6/,
   );
 });

@@ -7,14 +7,22 @@ import { createRequire } from "node:module";
 import { connect, createServer } from "node:net";
 import { join } from "node:path";
 import { createInterface } from "node:readline";
-import { inject, onTestFinished } from "vitest";
+import { expect, inject, onTestFinished } from "vitest";
 import { startRedis } from "../../examples/cluster/redis.js";
 import { newProject } from "./install.js";
+import * as clients from "./queue-connect.js";
+
+export const range = (count) => Array.from({ length: count }, (_, id) => id);
+export const sorted = (ids) => ids.toSorted((a, b) => a - b);
+export const caught = (promise) => promise.then(expect.unreachable, (error) => error);
+export const until = (read) => expect.poll(read, { interval: 10 });
 
 /** A project with the packed gochan and these packages. */
 export function projectWith(name, ...packages) {
   const project = newProject(join(inject("scratch"), name), inject("tarball"), ...packages);
-  copyFileSync(join(import.meta.dirname, "queue-worker.js"), join(project, "queue-worker.js"));
+  for (const file of ["queue-worker.js", "queue-connect.js"]) {
+    copyFileSync(join(import.meta.dirname, file), join(project, file));
+  }
   return project;
 }
 
@@ -48,6 +56,11 @@ export async function startRig(project, ...settings) {
       node(["queue-worker.js", JSON.stringify({ queue: "q", connection, ...options })], {
         command,
       }),
+    async connect(settings) {
+      const client = await clients.connect(project, settings);
+      onTestFinished(() => clients.disconnect(client));
+      return client;
+    },
     pool(options) {
       const pool = new (require("gochan/bullmq").QueuePool)("q", { connection, ...options });
       onTestFinished(() => pool.close({ signal: AbortSignal.abort() }).catch(() => {}));

@@ -3,6 +3,7 @@ import { once } from "node:events";
 import { setTimeout as sleep } from "node:timers/promises";
 import { background, fromFunction, withCancel } from "gochan";
 import { serve } from "gochan/bullmq";
+import { connect } from "./queue-connect.js";
 
 const { queue, workers = 4, ...options } = JSON.parse(process.argv[2]);
 const [ctx, stop] = withCancel(background());
@@ -21,4 +22,5 @@ async function perform({ id, value, hold, ms, fail, die, unsendable }, ctx) {
   return unsendable ? { perform } : (value ?? id);
 }
 
-await serve(ctx, queue, fromFunction(perform, workers), options);
+const connection = await connect(import.meta.dirname, options.connection);
+await serve(ctx, queue, fromFunction(perform, workers), { ...options, connection });

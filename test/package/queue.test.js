@@ -6,7 +6,16 @@ import { inspect } from "node:util";
 import { beforeAll, describe, expect, onTestFinished, test } from "vitest";
 import { freePort } from "../../examples/cluster/redis.js";
 import { samples } from "../bullmq/samples.js";
-import { listen, projectWith, relayed, startRig } from "./queue-rig.js";
+import {
+  caught,
+  listen,
+  projectWith,
+  range,
+  relayed,
+  sorted,
+  startRig,
+  until,
+} from "./queue-rig.js";
 
 const versions = {
   newest: ["bullmq@6", "ioredis@6"],
@@ -14,11 +23,6 @@ const versions = {
 };
 const CURRENT_NODE = join(import.meta.dirname, "runtimes/node_modules/.bin/node");
 const AOF = ["--appendonly", "yes"];
-
-const range = (count) => Array.from({ length: count }, (_, id) => id);
-const sorted = (ids) => ids.toSorted((a, b) => a - b);
-const caught = (promise) => promise.then(expect.unreachable, (error) => error);
-const until = (read) => expect.poll(read, { interval: 10 });
 
 describe.each(Object.keys(versions))("with the %s peers", (which) => {
   let project;
