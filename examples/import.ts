@@ -1,18 +1,28 @@
 // Read an NDJSON FILE of any size, give each record an id, and print the rows in batches.
 import { createHash } from "node:crypto";
 import { createReadStream } from "node:fs";
+import { addAbortSignal } from "node:stream";
 import { background, notifyContext, pipe, Ticker } from "gochan";
 import { showProgress } from "./checksum/output.js";
 import { linesOf, parse } from "./import/ndjson.js";
 
+const USAGE = `usage: npm start --silent -- import FILE
+
+Reads NDJSON, which has one JSON value on each line, and prints each record with an id.
+With - as FILE, it reads standard input.`;
+
 const [file, ...extra] = process.argv.slice(2);
+if (file === "--help" || file === "-h") {
+  console.log(USAGE);
+  process.exit(0);
+}
 if (file === undefined || extra.length > 0) {
-  console.error("usage: npm start --silent -- import FILE");
+  console.error(USAGE);
   process.exit(2);
 }
 
 const [ctx, stopListening] = notifyContext(background(), "SIGINT");
-const input = createReadStream(file, { signal: ctx.signal });
+const input = addAbortSignal(ctx.signal, file === "-" ? process.stdin : createReadStream(file));
 const redraw = process.stderr.isTTY ? new Ticker(100).c : null;
 let written = 0;
 
@@ -46,7 +56,8 @@ try {
   const { code, syscall, message } = error as NodeJS.ErrnoException;
   process.exitCode = ctx.err() ? 130 : code === "EPIPE" ? 141 : 1;
   const reason = (code && /^\w+: ([^,]+)/.exec(message)?.[1]) ?? message;
-  if (process.exitCode === 1) problem = `${syscall === "write" ? "the output" : file}: ${reason}`;
+  const place = syscall === "write" ? "the output" : file === "-" ? "standard input" : file;
+  if (process.exitCode === 1) problem = `${place}: ${reason}`;
 }
 stopListening();
 

@@ -39,10 +39,23 @@ describe("reading NDJSON", () => {
     ["it is compressed with gzip", gzipSync(text)],
     ["line 2 is not UTF-8", Buffer.from('1\n"Zoë"', "latin1")],
     ["line 1 is not JSON: the lines end in CR alone", records.join("\r")],
-    ["line 1 is not JSON: each record must be on one line", JSON.stringify([1], null, 2)],
+    ["line 1 is not JSON: each record must be on one line", JSON.stringify({ a: 1 }, null, 2)],
+    ["it is one JSON array, not NDJSON", '[{"a":1},{"a":2}]'],
+    ["it is one JSON array, not NDJSON", '\ufeff\r\n [{"a":1}]\r\n\r\n'],
+    ["line 1 begins one JSON array, not NDJSON", JSON.stringify([1], null, 2)],
+    ["line 2 begins one JSON array, not NDJSON", '\n[{"a":1},\n{"a":2}]'],
     ["line 3 is not JSON", '1\n\n{"cut":'],
   ])("says that %s", async (message, content) => {
     await expect(read(content)).rejects.toThrow(message);
+  });
+
+  test("accepts records that are arrays", async () => {
+    expect(await read("[1]\n\n[2]")).toEqual(["[1]", "[2]"]);
+    expect(await read("1\n[2]\n")).toEqual(["1", "[2]"]);
+  });
+
+  test("says that a line too long to read is one array", async () => {
+    await expect(read(`[${"1,".repeat(9e6)}1]`, 1e6)).rejects.toThrow("one JSON array");
   });
 
   test("gives up on an endless line", async () => {
@@ -82,6 +95,23 @@ describe.concurrent("import", () => {
       1,
       "0 rows written\nimport: /no/such: no such file or directory\n",
     ]);
+  });
+
+  test("reads standard input for -, and names it", async ({ expect }) => {
+    const { status, stdout, stderr } = await runExample(["import", "-"], undefined, "7\n{\n");
+    expect([status, JSON.parse(stdout).record]).toEqual([1, 7]);
+    expect(stderr).toMatch(/^1 row written\nimport: standard input: line 2 is not JSON/);
+  });
+
+  test("ends at Ctrl-C while standard input is open and silent", async ({ expect }) => {
+    const interrupt = (child) => child.kill("SIGINT");
+    const { status, stderr } = await runExample(["import", "-"], interrupt, "7\n");
+    expect([status, stderr]).toEqual([130, "1 row written\n"]);
+  });
+
+  test("prints its usage for --help", async ({ expect }) => {
+    const { status, stdout } = await runExample(["import", "--help"]);
+    expect([status, stdout]).toEqual([0, expect.stringMatching(/^usage: [^]*standard input/)]);
   });
 
   const long = file("long", "{}\n".repeat(2e6));
