@@ -8,9 +8,12 @@ export function pages() {
   return ["README.md", ...docs.sort().map((path) => `docs/${path}`)];
 }
 
+/** The API reference, whose `ts` blocks are the examples in the source's TSDoc. */
+export const apiPages = () => readdirSync("docs/api").map((file) => `docs/api/${file}`);
+
 /** Every fenced block, with the block that follows it if only a comment lies between. */
-export function codeBlocks(language) {
-  return pages().flatMap((page) => {
+export function codeBlocks(language, within = pages()) {
+  return within.flatMap((page) => {
     const text = readFileSync(page, "utf8");
     const blocks = [...text.matchAll(/^```(\w+)(.*)\n([^]*?)^```$/gm)];
     return blocks.flatMap((match, i) => {

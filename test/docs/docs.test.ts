@@ -1,10 +1,10 @@
 import { execFile } from "node:child_process";
-import { existsSync, mkdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
+import { existsSync, mkdirSync, readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { dirname, resolve } from "node:path";
 import { promisify, stripVTControlCharacters } from "node:util";
 import { simulate } from "gochan/testing";
 import { afterAll, describe, expect, test, vi } from "vitest";
-import { codeBlocks, pages } from "../../scripts/docs/markdown.js";
+import { apiPages, codeBlocks, pages } from "../../scripts/docs/markdown.js";
 
 const dir = resolve(".tmp/docs");
 rmSync(dir, { recursive: true, force: true });
@@ -24,7 +24,9 @@ const node = (...args) =>
 
 // A block marked file=NAME is a module that another block loads. An excerpt is part of the source.
 // A bug is only type-checked here: the generator runs it, and checks that it fails as its lesson says.
-const typescript = codeBlocks("ts").filter(({ info }) => info !== "excerpt");
+const typescript = codeBlocks("ts", [...pages(), ...apiPages()]).filter(
+  ({ info }) => info !== "excerpt",
+);
 for (const { info, code } of [...typescript, ...codeBlocks("js")]) {
   if (info.startsWith("file=")) write(info.slice("file=".length), code);
 }
@@ -35,6 +37,38 @@ const snippets = typescript
     const call = block.code.includes("export async function main") ? "await main();\n" : "";
     return { ...block, path: write(name, block.code + call) };
   });
+
+/** What each snippet prints, in one process. Each begins when the last has left nothing running. */
+async function printedInTurn(name, some) {
+  const script = `
+    for (const path of ${JSON.stringify(some.map(({ path }) => path))}) {
+      await import(path);
+      await new Promise(setImmediate); // the snippet may itself have ended in a beforeExit
+      await new Promise((idle) => process.once("beforeExit", () => setImmediate(idle)));
+      console.log("@");
+    }`;
+  const { stdout, stderr } = await node("--import", "tsx", write(name, script));
+  if (stderr) throw new Error(stderr);
+  return stdout.split(/^@\n/m).slice(0, -1);
+}
+
+test("every @example in the source is in the API reference, and so is run (npm run docs)", () => {
+  const squeezed = (code) => code.replace(/[\s*]/g, "");
+  const reference = squeezed(
+    apiPages()
+      .map((page) => readFileSync(page, "utf8"))
+      .join(),
+  );
+  const examples = readdirSync("src", { recursive: true })
+    .filter((file) => file.endsWith(".ts"))
+    .flatMap(
+      (file) => readFileSync(`src/${file}`, "utf8").match(/(?<=@example)[^]*?(?=\* @|\*\/)/g) ?? [],
+    );
+  expect(examples).not.toEqual([]);
+  expect(
+    examples.filter((text) => !text.includes("```ts") || !reference.includes(squeezed(text))),
+  ).toEqual([]);
+});
 
 describe.concurrent("the TypeScript snippets", () => {
   test.runIf(process.env.THOROUGH)("type-check", async () => {
@@ -50,33 +84,28 @@ describe.concurrent("the TypeScript snippets", () => {
   const runnable = snippets.filter(({ info }) => info === "");
   const inLessons = runnable.filter(({ place }) => place.includes("lessons"));
 
-  test.for(runnable.filter((snippet) => !inLessons.includes(snippet)))(
-    "$place runs, and prints what it says",
-    async ({ path, prints = "" }, { expect }) => {
-      const { stdout, stderr } = await node("--import", "tsx", path);
-      expect([stdout, stderr]).toEqual([prints, ""]);
-    },
-  );
+  const elsewhere = runnable.filter((snippet) => !inLessons.includes(snippet));
+
+  // Starting a process takes longer than most snippets do, so they first try sharing one.
+  let shared;
+  test.for(elsewhere)("$place runs, and prints what it says", async (snippet, { expect }) => {
+    const { path, prints = "" } = snippet;
+    shared ??= process.env.THOROUGH ? [] : printedInTurn("pages.mjs", elsewhere).catch(() => []);
+    if ((await shared)[elsewhere.indexOf(snippet)] === prints) return;
+    const { stdout, stderr } = await node("--import", "tsx", path);
+    expect([stdout, stderr]).toEqual([prints, ""]);
+  });
 
   test("of the lessons print on the real event loop what they print on virtual time", async () => {
-    const imports = inLessons.map(
-      ({ path }) => `console.log("@"); await import(${JSON.stringify(path)});`,
-    );
-    const { stdout, stderr } = await node(
-      "--import",
-      "tsx",
-      write("lessons.mjs", imports.join("\n")),
-    );
     // On a busy machine, real sleeps can end in another order.
     const lines = (text) =>
       text
         .replace(/^[AB] /gm, "")
         .split("\n")
         .sort();
-    expect([stdout.split("@\n").slice(1).map(lines), stderr]).toEqual([
+    expect((await printedInTurn("lessons.mjs", inLessons)).map(lines)).toEqual(
       inLessons.map(({ prints = "" }) => lines(prints)),
-      "",
-    ]);
+    );
   });
 
   test("that are vitest tests pass", async () => {
