@@ -1,32 +1,29 @@
-// The README's figures.
+// The README's sentences on speed.
 import { failureOf, median, speedups } from "./summary.js";
 
-const PEERS = ["@thi.ng/csp", "medium", "ts-chan", "p-map", "piscina"];
+const CHANNELS = ["@thi.ng/csp", "medium", "ts-chan"];
+const ONE_AT_A_TIME = /ping-pong|unbuffered stream|buffer of|select over/;
 
-/** gochan's speed as a multiple of `rival`'s; by default, of the fastest peer that gave the right result. */
-function versus({ timings }, workload, rival) {
-  const row = timings[workload];
-  const rivals = rival ? [rival] : PEERS.filter((peer) => row[peer] && !failureOf(row[peer]));
-  const ratios = rivals.map((name) => ({ name, ratio: median(speedups(row.gochan, row[name])) }));
-  return ratios.sort((a, b) => a.ratio - b.ratio)[0];
+/** gochan's speed in each workload, as a multiple of the fastest of `rivals` that gave the right result. */
+function ratios({ timings }, rivals, pattern) {
+  return Object.entries(timings).flatMap(([workload, row]) => {
+    const measured = rivals.filter((rival) => row[rival] && !failureOf(row[rival]));
+    if (!pattern.test(workload) || measured.length === 0) return [];
+    return Math.min(...measured.map((rival) => median(speedups(row.gochan, row[rival]))));
+  });
 }
 
-const headlines = [
-  ["ping-pong round trip"],
-  ["unbuffered stream"],
-  ["buffer of 128"],
-  ["select over 4"],
-  ["sendAll to recvMany", "Go"],
-  ["fan-in of 100,000"],
-  ["splitSlice, 16 workers"],
-  ["two ordered maps of 8 workers"],
-  ["ThreadPool, trivial jobs"],
-];
+/** From the worst to the best, so that no workload is left out. */
+function range(results, rivals, pattern = /./) {
+  const all = ratios(results, rivals, pattern);
+  const [worst, best] = [Math.min(...all), Math.max(...all)].map((n) => Number(n.toPrecision(2)));
+  return `${worst} to ${best} times`;
+}
 
-export function headlineRows(results) {
-  const rows = headlines.map(([workload, rival]) => {
-    const { name, ratio } = versus(results, workload, rival);
-    return [workload, `${ratio.toPrecision(2)}× ${name}`];
-  });
-  return [["workload", "speed beside the fastest rival"], ...rows];
+export function headlines(results) {
+  return [
+    `Passing values one at a time, gochan runs at ${range(results, CHANNELS, ONE_AT_A_TIME)} the speed of the fastest other JavaScript channel`,
+    `library that we measured, and at ${range(results, ["Go"], ONE_AT_A_TIME)} the speed of Go. Its pools and pipelines run at`,
+    `${range(results, ["p-map"])} the speed of p-map, and its thread pool at ${range(results, ["piscina"])} that of piscina, depending on the job.`,
+  ].join("\n");
 }

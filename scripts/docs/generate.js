@@ -1,12 +1,14 @@
 // Fills each <!-- generated: KIND ARGS --> … <!-- end --> in the docs from the thing itself.
-import { readdirSync, readFileSync } from "node:fs";
+import { mkdirSync, mkdtempSync, readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
+import { join, resolve, sep } from "node:path";
+import { pathToFileURL } from "node:url";
 import { explore } from "gochan/testing";
 import prettier from "prettier";
 import { chart } from "../../bench/chart.js";
 import { gaugeRows, median, timingRows } from "../../bench/summary.js";
-import { headlineRows } from "../../bench/headlines.js";
+import { headlines } from "../../bench/headlines.js";
 import { lessonKinds } from "./lesson-kinds.js";
-import { pages, table } from "./markdown.js";
+import { codeBlocks, fence, pages, table } from "./markdown.js";
 
 const results = JSON.parse(readFileSync("bench/results.json", "utf8"));
 const example = (path) => import(`../../examples/${path}.ts`);
@@ -37,9 +39,26 @@ const kinds = {
     return table(rows);
   },
 
+  /** The report with which a page's `ts bug` block rejects, when it is saved as `name` and run. */
+  async rejection(page, name) {
+    mkdirSync(".tmp", { recursive: true });
+    const dir = resolve(mkdtempSync(".tmp/rejection-"));
+    try {
+      writeFileSync(
+        join(dir, name),
+        codeBlocks("ts", [page]).find(({ info }) => info === "bug").code,
+      );
+      const error = await import(pathToFileURL(join(dir, name)).href).catch((error) => error);
+      if (!error.trace) throw new Error(`explore finds no bug in ${page}`, { cause: error });
+      return fence("text", error.message.replaceAll(dir + sep, ""));
+    } finally {
+      rmSync(dir, { recursive: true });
+    }
+  },
+
   machine: () =>
     `Measured on ${results.machine}, with ${results.go}, over ${results.rounds} rounds.`,
-  headlines: () => table(headlineRows(results)),
+  headlines: () => headlines(results),
   timings: () => table(timingRows(results)),
   gauges: () => table(gaugeRows(results)),
 };
