@@ -136,7 +136,8 @@ async function attempt(
   parent: Context,
   timeout: number,
 ): Promise<Stored> {
-  const [ctx, cancel] = timeout < Infinity ? withTimeout(parent, timeout) : [parent];
+  // Even with no timeout the job has its own context, or what listens to its signal would pile up.
+  const [ctx, cancel] = timeout < Infinity ? withTimeout(parent, timeout) : [withCancel(parent)[0]];
   let outcome: Stored;
   try {
     outcome = writeResult(await call(ctx));

@@ -113,6 +113,17 @@ describe.each(Object.keys(versions))("with the %s peers", (which) => {
       await served;
     });
 
+    test("each job has a signal of its own", async () => {
+      const rig = await start();
+      const [ctx, stop] = rig.withCancel(rig.background());
+      const signals = new Set();
+      const served = rig.serve(ctx, "q", [(_, { signal }) => signals.add(signal).size], rig);
+      const pool = rig.pool();
+      expect([await pool.run(0), await pool.run(1)]).toEqual([1, 2]);
+      stop();
+      await served;
+    });
+
     test("a job stored in format 1 is served, and one in another format is refused by name", async () => {
       const rig = await start();
       const stored = JSON.parse(readFileSync("test/bullmq/format-1.json", "utf8")).jobs.map;
