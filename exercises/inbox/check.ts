@@ -55,15 +55,18 @@ export default exercise<typeof Answer>({
       },
     }),
 
-    "a take whose onIdle fails rejects, and takes no message with it": rule({
+    "a take whose onIdle fails rejects, and later takes still work": rule({
       small: [{ messages: ["a", "b"], unread: ["c"] }],
       generate: () => ({ messages: anyMessages(1 + anySize(3)), unread: anyMessages() }),
       async check({ Inbox }, { messages, unread }) {
         const [inbox, failure] = [new Inbox(), new Error("onIdle failed")];
         const failing = inbox.take(() => gosched().then(() => Promise.reject(failure)));
         expectEqual("the error", await rejectionOf("take", failing), failure);
-        // If put leaves a send behind, the unread messages make it a leak.
-        for (const message of [...messages, ...unread]) inbox.put(message);
+        go(async function writer() {
+          await settle();
+          // If put leaves a send behind, the unread messages make it a leak.
+          for (const message of [...messages, ...unread]) inbox.put(message);
+        });
         for (const message of messages) {
           expectEqual("the next message", await inbox.take(gosched), message);
         }

@@ -6,6 +6,7 @@ import { WrongAnswer } from "./expect.js";
 import { oneOf } from "./inputs.js";
 import type { Program } from "./search.js";
 import { show } from "./show.js";
+import { Timers } from "./timers.js";
 
 /** A rule, with one of its small inputs or with generated ones. */
 export class Case {
@@ -16,7 +17,7 @@ export class Case {
   readonly name: string;
 
   constructor(
-    private readonly load: (standIns: Exports) => Exports,
+    private readonly load: (globals: Exports, standIns: Exports) => Exports,
     private readonly without: readonly string[],
     readonly expected: string,
     private readonly rule: Rule<Exports, object>,
@@ -32,13 +33,18 @@ export class Case {
     this.given = show(input);
     // A second use shows up state that the answer keeps outside its function.
     const twice = !this.input && oneOf(false, false, false, true);
-    const answer = this.load(bans(this.without, (error) => (this.banned ??= error)));
+    const timers = new Timers();
+    const answer = this.load(
+      timers.globals,
+      bans(this.without, (error) => (this.banned ??= error)),
+    );
     await this.rule.check(answer, input);
     if (twice) {
       this.given += ", for the second time: the first went well";
       await this.rule.check(answer, input);
     }
     if (this.banned) throw this.banned;
+    await timers.expectNoneLeft();
   };
 }
 
@@ -55,8 +61,9 @@ function bans(names: readonly string[], onCall: (error: WrongAnswer) => void): E
 /** The small cases, and then the generated ones. Throws if the answer cannot be marked at all. */
 export function casesOf(exercise: Exercise, module: Module, console: object): Case[] {
   const { exports: name, without = [], rules } = exercise;
-  const load = (standIns: Exports) => evaluate(module, console, standIns).exports;
-  const { exports, finished } = evaluate(module, console);
+  const load = (globals: Exports, standIns: Exports) =>
+    evaluate(module, { ...globals, console }, standIns).exports;
+  const { exports, finished } = evaluate(module, { console });
   if (finished) {
     finished.catch(() => {});
     throw new Error("an answer may use await only inside its functions");

@@ -7,20 +7,25 @@ export type Exports = Record<string, unknown>;
 export type Module = (
   exports: Exports,
   require: (name: string) => unknown,
-  console: object,
+  ...globals: unknown[]
 ) => void | Promise<void>;
+
+/** The globals that a caller can replace. */
+const GLOBALS = ["console", "setTimeout", "setInterval", "clearTimeout", "clearInterval"] as const;
 
 /** What goes before and after the compiled code. The start adds no line, so places stay right. */
 export const wrapper = (keyword = "function") =>
-  [`(${keyword} (exports, require, console) {`, "\n})"] as const;
+  [`(${keyword} (exports, require, ${GLOBALS.join(", ")}) {`, "\n})"] as const;
 
 /**
  * Runs the file's top level afresh, so that no run sees what an earlier one left behind.
+ * @param globals What to give in place of some of the platform's globals, by name.
  * @param standIns What to give in place of some of gochan's exports, by name.
  */
-export function evaluate(module: Module, console: object, standIns: Exports = {}) {
+export function evaluate(module: Module, globals: Exports, standIns: Exports = {}) {
   const exports: Exports = {};
-  const finished = module(exports, (name) => library(name, standIns), console);
+  const given = GLOBALS.map((name) => globals[name] ?? globalThis[name]);
+  const finished = module(exports, (name) => library(name, standIns), ...given);
   return { exports, finished };
 }
 

@@ -1,9 +1,10 @@
 import { type Exploration, simulate, SimulationError } from "gochan/testing";
 import type { Case } from "./cases.js";
 import { glance, type Program, prove, sample } from "./search.js";
+import { GRACE } from "./timers.js";
 
-/** The cases are short, so a run this long is a spin. A sleep that soon ends by itself is no leak. */
-export const CASE_OPTIONS = { maxSteps: 20_000, grace: 60_000 };
+/** The cases are short, so a run this long is a spin. */
+export const CASE_OPTIONS = { maxSteps: 20_000, grace: GRACE };
 
 export type Mark =
   | { grade: "wrong"; failed: Case; error: SimulationError }

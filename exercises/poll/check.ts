@@ -9,14 +9,14 @@ import type * as Answer from "./solution.js";
 const TRY = 10;
 const [left, down] = [new Error("the user left"), new Error("the server is down")];
 
-/** Says no `refusals` times, and then gives `last`, or rejects with it. */
+/** Says no `refusals` times, and then yes, after rejecting once if `last` is an error. */
 function server(refusals: number, last: true | Error = true) {
   const tries = new Calls("isReady");
   const isReady = (options?: { signal?: AbortSignal }) =>
     tries.count(async () => {
       await sleep(TRY, options);
       if (tries.begun <= refusals) return false;
-      if (last === true) return true;
+      if (last === true || tries.begun > refusals + 1) return true;
       throw last;
     });
   return { tries, isReady };
@@ -58,7 +58,7 @@ export default exercise<typeof Answer>({
         return { abort, tries, ms: oneOf(100, 7, HOUR), reason: oneOf<unknown>(left, "bored") };
       },
       async check({ waitUntil }, { abort, tries: expected, ms, reason }) {
-        const [{ tries, isReady }, elapsed] = [server(Infinity), stopwatch()];
+        const [{ tries, isReady }, elapsed] = [server(expected + 1), stopwatch()];
         const controller = new AbortController();
         const intoRound = abort === "during a try" ? 3 : TRY + 3;
         const at = expected === 0 ? 0 : (expected - 1) * (TRY + ms) + intoRound;

@@ -57,7 +57,7 @@ test.for(rowsOf(wrong))("%s: an answer that %s is told why", async ([name, , cha
   expect(told).not.toMatch(/ReferenceError|TypeError/);
 });
 
-test.for(someOf(rowsOf(right), 6))("%s: an answer with %s passes", async ([name, , change]) => {
+test.for(someOf(rowsOf(right), 9))("%s: an answer with %s passes", async ([name, , change]) => {
   const { grade, told } = await marked(exercises.get(name), changed(name, ...change));
   expect(grade, told).not.toBe("wrong");
 });

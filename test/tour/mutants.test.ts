@@ -32,27 +32,24 @@ const mutants = [...exercises.keys()].flatMap((exercise) =>
     code,
   })),
 );
-const isHarmless = ({ title }) => title in harmless;
+const listed = mutants.filter(({ title }) => title in harmless);
+const others = mutants.filter(({ title }) => !(title in harmless));
 
 test("each mutant that is listed as harmless is one that is made", () => {
-  expect(mutants.filter(isHarmless).map(({ title }) => title)).toEqual(Object.keys(harmless));
+  expect(listed.map(({ title }) => title)).toEqual(Object.keys(harmless));
 });
 
-test.for(
-  someOf(
-    mutants.filter((mutant) => !isHarmless(mutant)),
-    8,
-  ).map((m) => [m.title, m]),
-)("the mutant %s is caught", async ([, { exercise, code }]) => {
-  const { grade, told } = await marked(exercise, code);
-  expect(grade).toBe("wrong");
-  expect(told).not.toMatch(/ReferenceError/);
-});
+for (const { title, exercise, code } of someOf(others, 16)) {
+  test(`the mutant ${title} is caught`, async () => {
+    const { grade, told } = await marked(exercise, code);
+    expect(grade).toBe("wrong");
+    expect(told).not.toMatch(/ReferenceError/);
+  });
+}
 
-test.for(someOf(mutants.filter(isHarmless), 12).map((m) => [m.title, m]))(
-  "the harmless mutant %s passes",
-  async ([, { exercise, code }]) => {
+for (const { title, exercise, code } of someOf(listed, 27)) {
+  test(`the harmless mutant ${title} passes`, async () => {
     const { grade, told } = await marked(exercise, code);
     expect(grade, told).not.toBe("wrong");
-  },
-);
+  });
+}

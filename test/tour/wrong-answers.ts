@@ -230,6 +230,11 @@ export const wrong: Record<string, Record<string, [...Change, RegExp]>> = {
     ],
   },
   inbox: {
+    "leaves a receive behind when onIdle fails": [
+      /Chan\(1([^]*)await onIdle[^]*recv\(\);/,
+      "Chan(0$1 await Promise.all([this.wakeUp.recv(), onIdle()]);",
+      /onIdle fails[^]*deadlock/,
+    ],
     "does not await onIdle": ["await onIdle()", "void onIdle()", /onIdle was still running/],
     "idles with a message there": [
       "while (",
@@ -306,6 +311,11 @@ export const wrong: Record<string, Record<string, [...Change, RegExp]>> = {
     ],
   },
   poll: {
+    "leaves a plain timer set": [
+      "sleep(ms, { signal })",
+      "Promise.race([new Promise((done) => setTimeout(done, ms)), sleep(ms, { signal })])",
+      /never cleared/,
+    ],
     "races its loop against the abort": [
       /while .*/,
       `const aborted = new Promise((_, reject) => signal.addEventListener("abort", () => reject(signal.reason)));
@@ -320,7 +330,7 @@ export const wrong: Record<string, Record<string, [...Change, RegExp]>> = {
     "takes a failure for a no": [
       "isReady({ signal })",
       "isReady({ signal }).catch(() => false)",
-      /round and round/,
+      /should reject/,
     ],
     "sleeps through the abort": ["ms, { signal }", "ms", /during a sleep/],
     "does not pass the signal on": ["isReady({ signal })", "isReady()", /during a try/],

@@ -21,7 +21,7 @@ export async function runOwnSearch(module: Module, printer: Printer): Promise<Re
   const [failure, printed] = await printer.during(async () => {
     const standIns = { explore: watched(explore), simulate: watched(simulate) };
     try {
-      await evaluate(module, printer.console, standIns).finished;
+      await evaluate(module, { console: printer.console }, standIns).finished;
       for (const call of calls) await call; // also those that the program did not await
     } catch (error) {
       return { error };

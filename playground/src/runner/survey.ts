@@ -16,7 +16,7 @@ export async function survey(
   console: object,
 ): Promise<{ programs: Map<string, Program>; options: SimulateOptions } | undefined> {
   const programOf = (name?: string) => async () => {
-    const { exports, finished } = evaluate(module, console);
+    const { exports, finished } = evaluate(module, { console });
     if (finished) await finished;
     return name && (exports[name] as Program)();
   };
@@ -26,7 +26,7 @@ export async function survey(
   const notice = () => ((searches = true), new Promise(() => {}));
   // The top level may await, so only running it tells what it exports. A failure is shown later.
   await simulate(async () => {
-    const evaluation = evaluate(module, console, { simulate: notice, explore: notice });
+    const evaluation = evaluate(module, { console }, { simulate: notice, explore: notice });
     exports = evaluation.exports;
     await evaluation.finished;
   }).catch(() => {});
