@@ -12,7 +12,7 @@ export function pages() {
 export const apiPages = () => readdirSync("docs/api").map((file) => `docs/api/${file}`);
 
 /** Every fenced block, with the block that follows it if only a comment lies between. */
-export function codeBlocks(language, within = pages()) {
+export function codeBlocks(language, within = [...pages(), ...apiPages()]) {
   return within.flatMap((page) => {
     const text = readFileSync(page, "utf8");
     const blocks = [...text.matchAll(/^```(\w+)(.*)\n([^]*?)^```$/gm)];

@@ -24,9 +24,7 @@ const node = (...args) =>
 
 // A block marked file=NAME is a module that another block loads. An excerpt is part of the source.
 // A bug is only type-checked here: the generator runs it, and checks that it fails as its lesson says.
-const typescript = codeBlocks("ts", [...pages(), ...apiPages()]).filter(
-  ({ info }) => info !== "excerpt",
-);
+const typescript = codeBlocks("ts").filter(({ info }) => info !== "excerpt");
 for (const { info, code } of [...typescript, ...codeBlocks("js")]) {
   if (info.startsWith("file=")) write(info.slice("file=".length), code);
 }
