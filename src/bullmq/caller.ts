@@ -34,7 +34,7 @@ const FAILOVER_MS = 5000;
 const noRequest = /* @__PURE__ */ new AsyncResource("QueuePool");
 
 export class Caller {
-  /** Those that Redis may hold, in the order of their adding. A settled one stays until its job has been removed. */
+  /** Those that Redis may hold, oldest first. A settled one stays until its job has been removed. */
   private readonly tickets = new Map<string, Ticket>();
   private readonly outbox = new Ring<Ticket>();
   private readonly toRemove: Ticket[] = [];

@@ -327,9 +327,12 @@ test("no command carries the AsyncLocalStorage store of a request", async () => 
 });
 
 describe("on Redis Cluster", () => {
-  async function startCluster() {
+  async function startNode() {
     const bus = ["--cluster-port", `${await freePort()}`, "--cluster-announce-ip", "127.0.0.1"];
-    const rig = await start("--cluster-enabled", "yes", ...bus);
+    return start("--cluster-enabled", "yes", ...bus);
+  }
+  async function startCluster() {
+    const rig = await startNode();
     await rig.admin.cluster("ADDSLOTSRANGE", 0, 16383);
     await until(() => rig.admin.cluster("INFO")).toContain("cluster_state:ok");
     return rig;
@@ -343,6 +346,16 @@ describe("on Redis Cluster", () => {
       const errors = await Promise.all([served, rig.pool({ connection }).run(1)].map(caught));
       for (const { message } of errors) expect(message).toMatch(/CROSSSLOT.* call it "\{q\}"$/);
     }
+  });
+
+  test("a plain client of a node that does not hold the queue is told to use a Cluster", async () => {
+    const [owner, rig] = [await startCluster(), await startNode()];
+    const [, bus] = await owner.admin.config("GET", "cluster-port");
+    await rig.admin.cluster("MEET", owner.connection.host, owner.connection.port, bus);
+    await until(() => rig.admin.cluster("INFO")).toContain("cluster_state:ok");
+    const served = rig.serve(rig.background(), "{q}", [() => 1], rig);
+    const errors = await Promise.all([served, new rig.QueuePool("{q}", rig).run(1)].map(caught));
+    for (const { message } of errors) expect(message).toMatch(/MOVED.* pass an ioredis Cluster/);
   });
 
   test.each([
