@@ -7,11 +7,20 @@ import prettier from "prettier";
 import { chart } from "../../bench/chart.js";
 import { gaugeRows, median, timingRows } from "../../bench/summary.js";
 import { headlines } from "../../bench/headlines.js";
+import { afterwards, bugs, libraries } from "../../test/package/ecosystem/cases.js";
 import { lessonKinds } from "./lesson-kinds.js";
 import { codeBlocks, fence, pages, table } from "./markdown.js";
 
 const results = JSON.parse(readFileSync("bench/results.json", "utf8"));
 const example = (path) => import(`../../examples/${path}.ts`);
+
+const caseLink = (text, { folder, name }) =>
+  `[${text}](../test/package/ecosystem/${folder}/${name}.js)`;
+const useRow = (use) => [
+  caseLink(use.package ?? use.name, use),
+  use.version ?? "built in",
+  use.summary,
+];
 
 const kinds = {
   ...lessonKinds,
@@ -55,6 +64,19 @@ const kinds = {
       rmSync(dir, { recursive: true });
     }
   },
+  "package-bugs": () =>
+    table([
+      ["package", "found in", "absent in", "what goes wrong", "report"],
+      ...bugs.map((bug) => [
+        caseLink(bug.package, bug),
+        bug.old,
+        bug.fixed,
+        bug.summary,
+        `[${bug.report.replace(/.*github\.com\/(.*)\/\w+\//, "$1#")}](${bug.report})`,
+      ]),
+    ]),
+  libraries: () => table([["library", "version", "what is checked"], ...libraries.map(useRow)]),
+  afterwards: () => table([["library", "version", "what is checked"], ...afterwards.map(useRow)]),
 
   machine: () =>
     `Measured on ${results.machine}, with ${results.go}, over ${results.rounds} rounds.`,

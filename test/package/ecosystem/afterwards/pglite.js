@@ -1,15 +1,14 @@
 // The database still answers after a search that failed in the middle of a transaction.
 import assert from "node:assert/strict";
 import { PGlite } from "@electric-sql/pglite";
-import { fake } from "../fakes.js";
+import { fake, sleep } from "../fakes.js";
 
-export const symptom = { kind: "error", cause: /before the deposit/ };
-export const options = { runs: 20 };
+export const symptom = { kind: "error", cause: /not stored yet/ };
+export const options = { runs: 50, lag: 50 };
 
 const db = await PGlite.create();
 await db.exec("create table account (balance int); insert into account values (0)");
 const authorise = fake(async () => {});
-const sendReceipt = fake(async () => {});
 
 const deposit = () =>
   db.transaction(async (tx) => {
@@ -21,8 +20,8 @@ const deposit = () =>
 export async function first() {
   let stored = false;
   const storing = deposit().then(() => (stored = true));
-  await sendReceipt();
-  assert.ok(stored, "the receipt went before the deposit");
+  await sleep(5); // the bug: authorising can take longer
+  assert.ok(stored, "the deposit is not stored yet");
   await storing;
 }
 

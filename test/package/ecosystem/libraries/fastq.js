@@ -18,4 +18,5 @@ export async function program() {
   await queue.drained();
   assert.deepEqual([started, running], [[1, 2, 3, 4], 0]);
   assert.deepEqual(await Promise.all(results), [2, 4, 6, 8]);
+  await queue.drained(); // also when it is idle
 }

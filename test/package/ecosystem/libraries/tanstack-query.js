@@ -1,4 +1,4 @@
-// Fetches of one key are shared, and an observer sees the data that a mutation wrote.
+// Fetches are shared, mutations start in order, and a cancelled fetch writes nothing.
 import assert from "node:assert/strict";
 import { MutationObserver, QueryClient, QueryObserver } from "@tanstack/query-core";
 import { fake } from "../fakes.js";
@@ -22,6 +22,21 @@ export async function program() {
   await rename.mutate("bob");
   assert.deepEqual(seen.at(-1), ["bob", "idle"]);
   assert.equal(reads, 2);
+
+  const sent = [];
+  const mutationFn = fake(async (letter) => sent.push(letter));
+  for (const scope of [undefined, { id: "in turn" }]) {
+    const send = (letter) => new MutationObserver(client, { mutationFn, scope }).mutate(letter);
+    await Promise.all(["a", "b", "c"].map(send));
+    assert.deepEqual(sent.splice(0), ["a", "b", "c"]);
+  }
+
+  await client.invalidateQueries({ queryKey: ["user"], refetchType: "none" });
+  const refetching = observer.refetch();
+  await client.cancelQueries({ queryKey: ["user"] });
+  client.setQueryData(["user"], "optimistic");
+  await refetching;
+  assert.equal(observer.getCurrentResult().data, "optimistic");
   unsubscribe();
   client.clear();
 }
