@@ -16,7 +16,7 @@ function list(folder, details) {
 
 /** The first package that a case imports. One that uses only the platform has none. */
 function imported(text) {
-  const name = /^import .* from "(?!node:|\.)((?:@[^/]+\/)?[^/"]+)/m.exec(text)?.[1];
+  const name = /^import [^"]* from "(?!node:|\.)((?:@[^/]+\/)?[^/"]+)/m.exec(text)?.[1];
   return { package: name, version: installed[name] };
 }
 

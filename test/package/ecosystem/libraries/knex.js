@@ -34,7 +34,8 @@ export async function program() {
   const each =
     amount > 5 ? ["begin", "select", "rollback"] : ["begin", "select", "update", "commit"];
   assert.deepEqual(log, [...each, ...each]);
-  for (const { reason } of outcomes)
+  for (const { reason } of outcomes) {
     assert.equal(reason?.message, amount > 5 ? "too little" : undefined);
+  }
   await db.destroy();
 }
