@@ -80,7 +80,7 @@ export class Workbench {
       this.ran = code;
       this.show(response);
       if (code === stop.code) judgePrediction(response);
-      if (action === "pause") this.offer(order, response.options);
+      if (action === "pause") this.offer(order, response);
       if (action === "check" && response.grade) this.events.onPass(stop, response.grade);
     });
     this.last = action;
@@ -129,8 +129,8 @@ export class Workbench {
     page.entry.parentElement!.hidden = page.entry.length < 2;
   }
 
-  /** "Be the scheduler": each choice runs the program again, with one more number in its schedule. */
-  private offer({ schedule = [] }: Order, options: string[] = []): void {
+  /** "Be the scheduler": each choice runs the program again, with one more choice made. */
+  private offer({ schedule = [] }: Order, { options = [], order }: Response): void {
     const go = (schedule: readonly number[]) => () => {
       if (!this.sandbox.busy) this.start("pause", { schedule });
     };
@@ -140,7 +140,7 @@ export class Workbench {
     choices.sort((a, b) => a.textContent.localeCompare(b.textContent, "en", { numeric: true }));
     if (schedule.length > 0) choices.push(button("Undo", go(schedule.slice(0, -1))));
     if (options.length > 0) {
-      choices.push(button("Run to the end", () => this.start("run", { schedule })));
+      choices.push(button("Run to the end", () => this.start("run", order)));
     }
     page.choices.replaceChildren(...choices);
     if (document.activeElement === page.play) choices[0]?.focus();

@@ -46,7 +46,7 @@ export const lessonKinds = {
   },
 
   /** The start of its report, as far as the list of steps. */
-  cause: async (name) => fence("text", (await failureOf(name)).report.split(/\n\n(?=\S)/)[0]),
+  cause: async (name) => fence("text", (await failureOf(name)).report.split("\n\nLast steps")[0]),
 
   report: async (name) => fence("text", (await failureOf(name)).report),
 

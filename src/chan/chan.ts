@@ -21,7 +21,7 @@ import type { Received, receives, RecvChan, SendChan, sends } from "./directions
 import { PanicError } from "../runtime/panic.js";
 import { Range } from "./range.js";
 import { Ring } from "../runtime/ring.js";
-import { inner, isLive, scheduler } from "../runtime/scheduler.js";
+import { isLive, scheduler } from "../runtime/scheduler.js";
 import { sendAll } from "./send-all.js";
 import { type Shape, WaitQueue } from "../runtime/wait-queue.js";
 import { failed, mayGoOn, park, ready, readyLater, type Wait } from "../runtime/wait.js";
@@ -142,7 +142,7 @@ export class Chan<in out T = void> implements SendChan<T>, RecvChan<T> {
   }
 
   sendAll(values: Iterable<T> | AsyncIterable<T>, options?: WaitOptions): Promise<void> {
-    return inner(sendAll(this, values, options));
+    return sendAll(this, values, options);
   }
 
   recvMany(max: number, options?: WaitOptions): Promise<T[]> {

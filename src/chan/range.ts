@@ -1,4 +1,4 @@
-import { inner, scheduler } from "../runtime/scheduler.js";
+import { scheduler } from "../runtime/scheduler.js";
 import type { Shape } from "../runtime/wait-queue.js";
 import { ready, Wait } from "../runtime/wait.js";
 import type { Chan } from "./chan.js";
@@ -37,7 +37,7 @@ export class Range<T> implements AsyncIterableIterator<T> {
       next = waiter.next;
       if (waiter.key === this) waiter.wake(undefined, false);
     }
-    return inner(Promise.resolve({ value: undefined, done: true }));
+    return Promise.resolve({ value: undefined, done: true });
   }
 
   [Symbol.asyncIterator](): this {

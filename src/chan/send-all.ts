@@ -1,6 +1,5 @@
 import { isAborted, onAbort } from "../runtime/abort.js";
 import { liveSignal, type WaitOptions, wrong } from "../runtime/arguments.js";
-import { inner } from "../runtime/scheduler.js";
 import { isAsyncSource, openAsyncSource, type Source } from "../runtime/source.js";
 import { mayGoOn, ready } from "../runtime/wait.js";
 import type { Chan } from "./chan.js";
@@ -12,7 +11,7 @@ export async function sendAll<T>(
 ): Promise<void> {
   const signal = liveSignal(options);
   if (isAsyncSource(values)) {
-    await inner(relay(chan, openAsyncSource(values as AsyncIterable<T>), signal));
+    await relay(chan, openAsyncSource(values as AsyncIterable<T>), signal);
   } else if (Symbol.iterator in Object(values)) {
     for (const value of values as Iterable<T>) {
       // The same as awaiting every send, but with no promise where it could only be resolved
@@ -30,19 +29,19 @@ export async function sendAll<T>(
 /** An abort must also end a wait for the source, which no `send` is there to notice. */
 function relay<T>(chan: Chan<T>, source: Source<T>, signal?: AbortSignal): Promise<void> {
   // As in a `for await` that throws, the first error is the one that counts.
-  const release = () => inner(source.release()).catch(() => {});
+  const release = () => source.release().catch(() => {});
 
   async function loop(): Promise<void> {
     try {
-      for (let step; !(step = await inner(source.next())).done;) {
+      for (let step; !(step = await source.next()).done;) {
         await chan.send(step.value, { signal });
       }
     } finally {
-      await inner(release());
+      await release();
     }
   }
   return new Promise((resolve, reject) => {
     const unwatch = signal && onAbort(signal, reject, release);
-    inner(loop()).finally(unwatch).then(resolve, reject);
+    loop().finally(unwatch).then(resolve, reject);
   });
 }

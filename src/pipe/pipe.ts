@@ -6,7 +6,7 @@ import {
   wrong,
   wrongNumber,
 } from "../runtime/arguments.js";
-import { composite, inner, scheduler, type Subject } from "../runtime/scheduler.js";
+import { scheduler, type Subject } from "../runtime/scheduler.js";
 import type { Source } from "../runtime/source.js";
 import type { WorkerFunc, WorkerFuncs } from "../split/index.js";
 import { checkFuncs } from "../split/split-for/worker-funcs.js";
@@ -89,19 +89,19 @@ class Pipeline<T> implements Pipe<T> {
   forEach(fn: WorkerFunc<T, unknown>, options?: Omit<StageOptions<T>, "ordered">): Promise<void> {
     const drain = async () => {
       const start = stages.forEach(this.start, workOf(fn, options));
-      await inner(this.run("forEach()", start).next()); // it has no outputs, so this is the end
+      await this.run("forEach()", start).next(); // it has no outputs, so this is the end
     };
-    return composite(drain());
+    return drain();
   }
 
   toArray(): Promise<T[]> {
     const collect = async () => {
       const consumer = this.run("toArray()", this.start);
       const items: T[] = [];
-      for (let step; !(step = await inner(consumer.next())).done;) items.push(step.value);
+      for (let step; !(step = await consumer.next()).done;) items.push(step.value);
       return items;
     };
-    return composite(collect());
+    return collect();
   }
 
   [Symbol.asyncIterator](): AsyncIterator<T> {

@@ -1,5 +1,5 @@
 import type { Received } from "../chan/index.js";
-import { inner, scheduler } from "../runtime/scheduler.js";
+import { scheduler } from "../runtime/scheduler.js";
 import { Crew } from "../split/crew.js";
 import type { WorkerFunc, WorkerFuncs } from "../split/index.js";
 import { InOrder, NOTHING, type Slot } from "../split/split-for/in-order.js";
@@ -104,14 +104,14 @@ export class Pool<I, R, O> extends Stage<I, O> {
       try {
         if (ok && !ctx.err()) {
           crew.busy();
-          const result = await inner(fn(item, own));
+          const result = await fn(item, own);
           if (plan.outputOf) output = plan.outputOf(result, item);
-          else if (plan.spread) await inner(plan.spread(result, ctx, emit));
+          else if (plan.spread) await plan.spread(result, ctx, emit);
         }
       } catch (error) {
         try {
           if (!plan.onError || ctx.err()) throw error;
-          await inner(plan.onError(toError(error), item!));
+          await plan.onError(toError(error), item!);
         } catch (error) {
           return this.fail(worker, error); // its slot stays unfinished, so no later output passes
         }

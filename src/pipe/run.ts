@@ -9,7 +9,7 @@
 // 4. A failure counts only if its own context is live. By (3) it is then earlier than any failure
 //    so far, and takes that one's place.
 
-import { composite, inner, scheduler, type Subject } from "../runtime/scheduler.js";
+import { scheduler, type Subject } from "../runtime/scheduler.js";
 import type { Source } from "../runtime/source.js";
 import { type Cancel, type Context, withCancel } from "../sync/index.js";
 import { type Outlet, receive, receiveNow } from "./outlet.js";
@@ -86,11 +86,11 @@ export class Consumer<T> implements AsyncIterableIterator<T>, Source<T> {
   next(): Promise<IteratorResult<T>> {
     const item = receiveNow(this.ctx, this.last);
     if (item) return Promise.resolve({ done: false, value: item.value });
-    return composite(this.waitForNext());
+    return this.waitForNext();
   }
 
   return(): Promise<IteratorResult<T>> {
-    return composite(inner(this.release()).then(() => DONE));
+    return this.release().then(() => DONE);
   }
 
   release(): Promise<void> {
@@ -107,7 +107,7 @@ export class Consumer<T> implements AsyncIterableIterator<T>, Source<T> {
     if (ok) return { done: false, value };
 
     const failure = this.run.end(this.parent);
-    await inner(this.last.ended());
+    await this.last.ended();
     if (failure) throw failure.error;
     return DONE;
   }

@@ -1,6 +1,6 @@
 import { Chan, type Received } from "../chan/index.js";
 import { go, gosched } from "../runtime/index.js";
-import { inner, scheduler, type Subject } from "../runtime/scheduler.js";
+import { scheduler, type Subject } from "../runtime/scheduler.js";
 import { isAsyncSource, openSource, type Source } from "../runtime/source.js";
 import { WaitQueue, wakeAll } from "../runtime/wait-queue.js";
 import { ready } from "../runtime/wait.js";
@@ -73,7 +73,7 @@ function ofAsync<T>(ctx: Context, source: Source<T>, fail: (error: unknown) => v
           continue;
         }
         reading = true;
-        const step = await inner(source.next());
+        const step = await source.next();
         scheduler?.touch(chan, "write");
         reading = false;
         if (step.done) break;
@@ -99,12 +99,12 @@ function ofAsync<T>(ctx: Context, source: Source<T>, fail: (error: unknown) => v
       // A generator's `finally` can be waited for only between reads. A busy one soon gets there.
       if (reading) await gosched();
       scheduler?.touch(chan, "write");
-      await inner(release(source));
+      await release(source);
     },
   };
 }
 
 /** There is something to release only after a stop, and failures that follow a stop are dropped. */
 function release(source: Source<unknown>): Promise<void> {
-  return inner(source.release()).catch(() => {});
+  return source.release().catch(() => {});
 }

@@ -1,6 +1,6 @@
 import { Chan, type Received } from "../chan/index.js";
 import { spawn } from "../runtime/go.js";
-import { inner, scheduler, type Subject } from "../runtime/scheduler.js";
+import { scheduler, type Subject } from "../runtime/scheduler.js";
 import { WaitQueue, wakeAll } from "../runtime/wait-queue.js";
 import { park, ready } from "../runtime/wait.js";
 import { type Cancel, type Context, withCancel } from "../sync/index.js";
@@ -42,10 +42,10 @@ export class Stage<I, O> implements Outlet<O> {
   go(work: () => Promise<void>, named: (...args: never[]) => unknown = work): this {
     this.running++;
     spawn(async () => {
-      await inner(work());
+      await work();
       scheduler?.touch(this.subject, "write");
       if (--this.running > 0) return;
-      await inner(this.input.ended());
+      await this.input.ended();
       scheduler?.touch(this.subject, "write");
       this.closed = true;
       this.chan.close();

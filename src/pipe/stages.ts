@@ -3,7 +3,6 @@
 import { checkChan } from "../chan/check-chan.js";
 import { Chan, type RecvChan } from "../chan/index.js";
 import { wrong } from "../runtime/arguments.js";
-import { inner } from "../runtime/scheduler.js";
 import { isAsyncSource } from "../runtime/source.js";
 import { holdErrors } from "../runtime/streams.js";
 import { NOTHING } from "../split/split-for/in-order.js";
@@ -65,9 +64,9 @@ export function flatMap<T, R>(
       checkValues("the result of flatMap's fn", values);
       let failure: { error: unknown } | undefined;
       const outlet = outletOf(ctx, values, (error) => (failure = { error }));
-      for (let next; (next = await receive(ctx, outlet)).ok;) await inner(emit(next.value));
+      for (let next; (next = await receive(ctx, outlet)).ok;) await emit(next.value);
       if (failure) throw failure.error;
-      await inner(outlet.ended());
+      await outlet.ended();
     },
   });
 }

@@ -1,6 +1,6 @@
 import { checkFunction } from "./arguments.js";
 import { currentClock } from "./clock.js";
-import { inner, scheduler } from "./scheduler.js";
+import { scheduler } from "./scheduler.js";
 import { mayWake } from "./time-slice.js";
 import { readyLater } from "./wait.js";
 
@@ -34,7 +34,7 @@ export function spawn(run: () => unknown, fn: (...args: never[]) => unknown): vo
 /** Returns the function that starts `fn`, in the `AsyncLocalStorage` context that this call has. */
 export function goLater(fn: () => unknown): () => void {
   let start!: () => void;
-  void inner(new Promise<void>((resolve) => (start = resolve))).then(() => spawn(fn, fn));
+  void new Promise<void>((resolve) => (start = resolve)).then(() => spawn(fn, fn));
   return start;
 }
 

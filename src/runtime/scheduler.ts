@@ -23,18 +23,12 @@ export interface Subject {
  */
 export type Access = "new" | "read" | "write" | "open" | "close" | "send" | "recv";
 
-export interface Scheduler {
-  /** It only takes notes, and leaves every decision to the event loop. So the fast paths stay open. */
-  readonly isPassive?: boolean;
-  readonly clock: Clock;
-  /** Runs `fn` as a new goroutine, later. `given` is the user's function, which `fn` is or wraps. */
-  start(fn: () => unknown, name: string, given: () => unknown): void;
+/** What a scheduler is told. Nothing that it does here changes the program's course. */
+export interface Notes {
+  /** The next promise to be made is that of a wait, and none of the user's. */
+  expectWait?(): void;
   /** An operation could not finish, and now stands in its queues. */
   block(wait: Wait): void;
-  /** An operation has its outcome. Its own `wait.scheduler` calls `wait.resume()` when it sees fit. */
-  wake(wait: Wait): void;
-  /** Picks one of `count` equally good select cases. */
-  choose(count: number): number;
   /** Something happened: on behalf of the blocked operation `by`, or else the running goroutine. */
   record(action: string, subject?: Subject, value?: unknown, by?: Wait): void;
   /**
@@ -42,8 +36,19 @@ export interface Scheduler {
    * subject that is part of `whole` counts as that.
    */
   touch(subject: object, access: Access, whole?: Subject): void;
-  /** The library is about to await `promise`, or to hand it to its caller. */
-  claim(promise: unknown, role: "inner" | "result"): void;
+}
+
+/** What a scheduler decides. */
+export interface Scheduler extends Notes {
+  /** It only takes notes, and leaves every decision to the event loop. So the fast paths stay open. */
+  readonly isPassive?: boolean;
+  readonly clock: Clock;
+  /** Runs `fn` as a new goroutine, later. `given` is the user's function, which `fn` is or wraps. */
+  start(fn: () => unknown, name: string, given: () => unknown): void;
+  /** An operation has its outcome. Its own `wait.scheduler` calls `wait.resume()` when it sees fit. */
+  wake(wait: Wait): void;
+  /** Picks one of `count` equally good select cases. */
+  choose(count: number): number;
 }
 
 export let scheduler: Scheduler | undefined;
@@ -51,7 +56,7 @@ export let scheduler: Scheduler | undefined;
 /** The passive scheduler that has the seam whenever no simulation does. */
 let standing: Scheduler | undefined;
 
-/** Gives the seam to a simulation for one step, or takes it back. */
+/** Gives the seam to a simulation while its code runs, or takes it back. */
 export function install(next: Scheduler | undefined): void {
   scheduler = next && !next.isPassive ? next : standing;
 }
@@ -65,21 +70,6 @@ export function installPassive(next: Scheduler | undefined): void {
 /** Whether the event loop decides who runs next, as it does outside a simulation. */
 export function isLive(): boolean {
   return scheduler === undefined || scheduler.isPassive === true;
-}
-
-/**
- * A simulation may switch goroutines at every `await` of a promise. The library's own are written
- * `await inner(x)`, which exempts them. The wait of an operation needs no such mark.
- */
-export function inner<T>(awaited: T): T {
-  scheduler?.claim(awaited, "inner");
-  return awaited;
-}
-
-/** Marks the promise of an operation that is built from other waits, and has their switch points. */
-export function composite<P>(promise: P): P {
-  scheduler?.claim(promise, "result");
-  return promise;
 }
 
 export function choose(count: number): number {

@@ -1,4 +1,3 @@
-import { inner } from "./scheduler.js";
 import { isWebStream, iteratorOf } from "./streams.js";
 
 /** Values to be read in order, from something that can be let go of while a read is waiting. */
@@ -48,7 +47,7 @@ export function openAsyncSource<T>(values: AsyncIterable<T>): Source<T> {
       if (!open) return DONE;
       reading = true;
       try {
-        const step = await inner(iterator.next());
+        const step = await iterator.next();
         if (step.done) open = false;
         return step;
       } catch (error) {
@@ -64,7 +63,7 @@ export function openAsyncSource<T>(values: AsyncIterable<T>): Source<T> {
       open = false;
       const returned = Promise.resolve(iterator.return?.());
       if (reading) returned.catch(() => {});
-      else await inner(returned);
+      else await returned;
     },
   };
 }

@@ -1,8 +1,6 @@
 // A stream's own iterator puts `return()` off until its next value, which may never come. These
 // release a stream at once, and otherwise as a `for await` does.
 
-import { inner } from "./scheduler.js";
-
 interface Emitter {
   on(event: "error", listener: (error: unknown) => void): void;
   off?(event: "error", listener: (error: unknown) => void): void;
@@ -78,14 +76,14 @@ function ofReader<T>(reader: ReadableStreamDefaultReader<T>): AsyncIterator<T> {
     async next() {
       let step: IteratorResult<T> = DONE;
       try {
-        return (step = (await inner(reader.read())) as IteratorResult<T>);
+        return (step = (await reader.read()) as IteratorResult<T>);
       } finally {
         if (step.done) reader.releaseLock();
       }
     },
     return() {
       // It is not awaited: on a branch of a tee, it settles only when the other branch has ended too.
-      inner(reader.cancel()).catch(() => {});
+      reader.cancel().catch(() => {});
       reader.releaseLock();
       return Promise.resolve(DONE);
     },

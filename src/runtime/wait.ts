@@ -27,6 +27,7 @@ export class Wait<R = unknown> {
 
   /** @param operation What a report calls it. */
   constructor(readonly operation: string) {
+    this.scheduler?.expectWait?.();
     this.promise = new Promise<R>((resolve, reject) => {
       this.resolve = resolve;
       this.reject = reject;

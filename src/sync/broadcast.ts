@@ -10,7 +10,7 @@ import {
   wrong,
 } from "../runtime/arguments.js";
 import { PanicError } from "../runtime/panic.js";
-import { composite, inner, scheduler, type Subject } from "../runtime/scheduler.js";
+import { scheduler, type Subject } from "../runtime/scheduler.js";
 import { wakeAll } from "../runtime/wait-queue.js";
 import { failed, ready } from "../runtime/wait.js";
 import { type Cancel, type Context, withCancel } from "./context/context.js";
@@ -104,7 +104,7 @@ export class Broadcast<T> {
       }
       runAll(reports); // only now, since an `onDrop` may itself send
       if (blocked.length <= 1) return blocked[0] ?? ready();
-      return composite(inner(Promise.all(blocked)).then(() => {}));
+      return Promise.all(blocked).then(() => {});
     } catch (error) {
       return failed(error);
     }

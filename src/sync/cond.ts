@@ -5,7 +5,7 @@ import {
   type WaitOptions,
   wrong,
 } from "../runtime/arguments.js";
-import { composite, scheduler } from "../runtime/scheduler.js";
+import { scheduler } from "../runtime/scheduler.js";
 import { WaitQueue, wakeAll } from "../runtime/wait-queue.js";
 import { failed, park } from "../runtime/wait.js";
 import type { Locker } from "./locker.js";
@@ -32,7 +32,7 @@ export class Cond {
     try {
       const signal = liveSignal(options);
       this.l.unlock();
-      return composite(park("wait", this.waiters, signal).finally(() => this.l.lock()));
+      return this.lockAfter(park("wait", this.waiters, signal));
     } catch (error) {
       return failed(error);
     }
@@ -48,5 +48,13 @@ export class Cond {
   broadcast(): void {
     scheduler?.record("broadcast", this.waiters.subject);
     wakeAll(this.waiters);
+  }
+
+  private async lockAfter(woken: Promise<void>): Promise<void> {
+    try {
+      await woken;
+    } finally {
+      await this.l.lock();
+    }
   }
 }

@@ -1,7 +1,7 @@
 import { checkFunction, liveSignal, type WaitOptions, wrongNumber } from "../runtime/arguments.js";
 import { spawn } from "../runtime/go.js";
 import { PanicError } from "../runtime/panic.js";
-import { composite, inner, scheduler } from "../runtime/scheduler.js";
+import { scheduler } from "../runtime/scheduler.js";
 import { ready } from "../runtime/wait.js";
 import { type Cancel, type Context, withCancel } from "./context/context.js";
 import { Permits } from "./permits.js";
@@ -63,7 +63,7 @@ export class ErrGroup {
    * gives backpressure. After an abort `fn` never runs.
    */
   go(fn: () => unknown, options?: WaitOptions): Promise<void> {
-    return composite(this.admit(fn, options));
+    return this.admit(fn, options);
   }
 
   /** Runs `fn` in the group only if a slot is free. */
@@ -78,7 +78,7 @@ export class ErrGroup {
 
   /** Waits until all have ended, then rejects with the first error. An abort stops none of them. */
   wait(options?: WaitOptions): Promise<void> {
-    return composite(this.finish(options));
+    return this.finish(options);
   }
 
   private async admit(fn: () => unknown, options: WaitOptions | undefined): Promise<void> {
@@ -107,7 +107,7 @@ export class ErrGroup {
   private start(fn: () => unknown): void {
     spawn(async () => {
       try {
-        await inner(fn());
+        await fn();
       } catch (error) {
         scheduler?.record("error", this.subject, error);
         this.failure ??= { error };

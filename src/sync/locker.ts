@@ -1,5 +1,4 @@
 import { checkFunction } from "../runtime/arguments.js";
-import { composite, inner } from "../runtime/scheduler.js";
 
 /** Anything that can be locked and unlocked, such as a `Mutex`. */
 export interface Locker {
@@ -9,14 +8,14 @@ export interface Locker {
 
 /** Go's `lock(); defer unlock(); fn()`. */
 export function holding<T>(locker: Locker, fn: () => T): Promise<Awaited<T>> {
-  return composite(hold(locker, fn));
+  return hold(locker, fn);
 }
 
 async function hold<T>(locker: Locker, fn: () => T): Promise<Awaited<T>> {
   checkFunction("fn", fn);
   await locker.lock();
   try {
-    return await inner(fn());
+    return await fn();
   } finally {
     locker.unlock();
   }

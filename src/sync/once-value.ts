@@ -1,5 +1,4 @@
 import { checkFunction, liveSignal, type WaitOptions } from "../runtime/arguments.js";
-import { composite, inner } from "../runtime/scheduler.js";
 import { Once } from "./once.js";
 
 /**
@@ -14,7 +13,7 @@ export function onceValue<T>(fn: () => T): (options?: WaitOptions) => Promise<Aw
 
   async function run(): Promise<void> {
     try {
-      outcome = { value: await inner(fn()) };
+      outcome = { value: await fn() };
     } catch (error) {
       outcome = { error };
     }
@@ -30,5 +29,5 @@ export function onceValue<T>(fn: () => T): (options?: WaitOptions) => Promise<Aw
     if ("error" in outcome) throw outcome.error;
     return outcome.value;
   }
-  return (options) => composite(get(options));
+  return (options) => get(options);
 }

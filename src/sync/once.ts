@@ -5,7 +5,7 @@ import {
   type NameOptions,
   type WaitOptions,
 } from "../runtime/arguments.js";
-import { composite, inner, scheduler, type Subject } from "../runtime/scheduler.js";
+import { scheduler, type Subject } from "../runtime/scheduler.js";
 import { WaitQueue, wakeAll } from "../runtime/wait-queue.js";
 import { failed, park, ready } from "../runtime/wait.js";
 
@@ -29,7 +29,7 @@ export class Once {
       checkFunction("fn", fn);
       const signal = liveSignal(options);
       scheduler?.touch(this.subject, "read");
-      if (this.state === "new") return composite(this.run(fn));
+      if (this.state === "new") return this.run(fn);
       return this.state === "running" ? park("do", this.waiters, signal) : ready();
     } catch (error) {
       return failed(error);
@@ -40,7 +40,7 @@ export class Once {
     this.state = "running";
     scheduler?.record("begin", this.subject);
     try {
-      await inner(fn());
+      await fn();
     } finally {
       this.state = "finished";
       scheduler?.record("finish", this.subject);

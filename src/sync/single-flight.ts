@@ -7,7 +7,7 @@ import {
   wrongNumber,
 } from "../runtime/arguments.js";
 import { go } from "../runtime/go.js";
-import { inner, scheduler, type Subject } from "../runtime/scheduler.js";
+import { scheduler, type Subject } from "../runtime/scheduler.js";
 import { WaitQueue } from "../runtime/wait-queue.js";
 import { failed, Wait } from "../runtime/wait.js";
 import {
@@ -106,7 +106,7 @@ export class SingleFlight<K, V> {
 
     const call = async () => {
       try {
-        const value = await inner(fn(ctx));
+        const value = await fn(ctx);
         land((wait) => wait.succeed(value));
       } catch (error) {
         land((wait) => wait.fail(error));

@@ -8,7 +8,7 @@ import {
 } from "../runtime/arguments.js";
 import { gosched, spawn } from "../runtime/go.js";
 import { PanicError } from "../runtime/panic.js";
-import { inner, scheduler, type Subject } from "../runtime/scheduler.js";
+import { scheduler, type Subject } from "../runtime/scheduler.js";
 import { WaitQueue, wakeAll } from "../runtime/wait-queue.js";
 import { failed, park, ready } from "../runtime/wait.js";
 
@@ -62,7 +62,7 @@ export class WaitGroup {
     this.add();
     spawn(async () => {
       try {
-        await inner(fn());
+        await fn();
       } catch (error) {
         // The host reports it when this turn ends. A waiter woken sooner could exit in silence.
         void gosched().then(() => this.done());

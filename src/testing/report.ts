@@ -1,10 +1,10 @@
 import { PanicError } from "../runtime/panic.js";
-import type { CallSite } from "../trace/call-site.js";
+import { type CallSite, placeOfError } from "../trace/call-site.js";
 import { heldError } from "../trace/causes.js";
 import { explainBlocked, indented, listed, title, whoAndWhere } from "../trace/explain.js";
 import { lastSteps } from "../trace/last-steps.js";
 import { describeThrown } from "../trace/preview.js";
-import type { Goroutine, Recorder } from "../trace/recorder.js";
+import type { Branch, Goroutine, Recorder } from "../trace/recorder.js";
 import { seal, sites } from "../trace/trace.js";
 import { type Blocked, type FailureKind, SimulationError } from "./simulation-error.js";
 import type { Schedule } from "./simulator/schedule.js";
@@ -12,7 +12,10 @@ import type { Schedule } from "./simulator/schedule.js";
 /** A goroutine that waits for a promise that is not one of gochan's. */
 export interface Adrift {
   readonly goroutine: Goroutine;
+  readonly branch?: Branch | undefined;
   readonly site: CallSite | undefined;
+  /** Where that promise was made. */
+  readonly made?: CallSite | undefined;
 }
 
 export interface Failure {
@@ -25,11 +28,13 @@ export interface Failure {
   readonly adrift?: Adrift[];
   /** Those adrift are the failure, and do not just follow from it. */
   readonly blamesAdrift?: boolean;
-  /** Where the schedule leaves one that passes. */
+  /** What the failure needs of the schedule. */
   readonly departures?: string;
   /** What to do about it, in paragraphs. */
   readonly advice?: readonly string[];
 }
+
+const MOST_HEADLINES = 4;
 
 /** The failure of a goroutine that threw. */
 export function thrownBy({ id, name }: Goroutine, cause: unknown, prefix = ""): Failure {
@@ -37,7 +42,8 @@ export function thrownBy({ id, name }: Goroutine, cause: unknown, prefix = ""): 
   if (cause instanceof PanicError) {
     return { kind: "panic", summary: `${cause.message}, in ${who}`, cause };
   }
-  return { kind: "error", summary: `${who} threw ${describeThrown(cause)}`, cause };
+  const [summary, place] = [`${who} threw ${describeThrown(cause)}`, placeOfError(cause)];
+  return { kind: "error", summary, explanation: place && `at ${place}`, cause };
 }
 
 export function report(
@@ -48,7 +54,10 @@ export function report(
 ): SimulationError {
   const { kind, summary, explanation, adrift = [] } = failure;
   const waits = [...recorder.blocked.values()].sort((a, b) => a.goroutine.id - b.goroutine.id);
-  const headline = `${kind}: ${summary}`;
+  // An assertion's long diff would bury what the failure needs, so it comes after that.
+  const lines = `${kind}: ${summary}`.split("\n").filter((line) => line.trim());
+  const diff = lines.length > MOST_HEADLINES && failure.departures ? lines.splice(1) : [];
+  const headline = lines.join("\n");
   const stuck = kind === "deadlock" || kind === "leak";
   const held = stuck ? heldError(recorder) : undefined;
 
@@ -58,6 +67,7 @@ export function report(
       .join("\n  "),
     explainPanic(recorder, failure.cause),
     failure.departures,
+    diff.join("\n"),
     listed(waits, (wait) => explainBlocked(wait, waits)),
     listed(adrift, explainAdrift),
     lastSteps(recorder.events),
@@ -91,11 +101,13 @@ function explainPanic(recorder: Recorder, cause: unknown): string {
   ].join("\n");
 }
 
-function explainAdrift({ goroutine, site }: Adrift): string {
+function explainAdrift({ goroutine, branch, site, made }: Adrift): string {
+  const { id, name } = branch ?? goroutine;
   const [at, caller, started] = [site?.place, site?.caller, goroutine.site?.place];
   return indented(
-    `${title(goroutine.id, goroutine.name)} awaits a promise that is not one of gochan's`,
+    `${title(id, name)} awaits a promise that is not one of gochan's`,
     at && at !== started && `at ${at}`,
+    made?.dependency && `for a promise from ${made.dependency}`,
     caller && caller !== started && site !== goroutine.site && `called from ${caller}`,
     started && `started at ${started}`,
   );

@@ -1,8 +1,12 @@
 const FRAMES_KEPT = 16;
+/** What runs tests and makes their mocks is never what is being tested. */
+const RUNNERS = /[\\/]node_modules[\\/](@?vitest|tinyspy|@?jest[\w-]*|sinon|chai|expect)[\\/]/;
 
 interface Frame {
   readonly file: string;
   readonly line: string;
+  /** The function's own name, without its class. Empty if it has none. */
+  readonly name: string;
 }
 
 /** V8 writes `at name (place)` or `at place`, and the others `name@place`. A path may hold any of those marks. */
@@ -10,7 +14,10 @@ function frameOf(text: string): Frame | undefined {
   const v8 = /^\s*at (?:async )?(.*)$/.exec(text)?.[1];
   const place = v8 ? (/^.*? \((.*)\)$/.exec(v8)?.[1] ?? v8) : /^[^@]*@(.*)$/.exec(text)?.[1];
   const [, file, line] = /^(.+):(\d+):\d+$/.exec(place ?? "") ?? [];
-  return file && line ? { file: pathOf(file), line } : undefined;
+  const name = (
+    v8 ? /^(?:\S*\.)?([\w$#]+)(?: \[as \S+\])? \(/.exec(v8) : /^([\w$#]+)@/.exec(text)
+  )?.[1];
+  return file && line ? { file: pathOf(file), line, name: name ?? "" } : undefined;
 }
 
 function framesOf(error: Error): Frame[] {
@@ -29,39 +36,56 @@ function pathOf(file: string): string {
   }
 }
 
-let library: string | undefined;
+let ownFile: string | undefined;
+let library: string;
 
 /** This library is the folder of the source or the build; or, once bundled, this one file. */
-function isOurs(file: string): boolean {
-  library ??= (framesOf(new Error())[0]?.file ?? "?").replace(
-    /(?<=src[\\/])trace[\\/]call-site\.ts.*$|(?<=[\\/]dist[\\/])(cjs[\\/])?(chunk-\w+|testing|debug)\.c?js.*$/,
-    "",
-  );
-  return file.startsWith(library) || /^(node:|ext:|native$|unknown$)/.test(file);
+export function isGochans(file: string): boolean {
+  if (ownFile === undefined) {
+    ownFile = framesOf(new Error())[0]?.file ?? "?";
+    library = ownFile.replace(
+      /(?<=src[\\/])trace[\\/]call-site\.ts.*$|(?<=[\\/]dist[\\/])(cjs[\\/])?(chunk-\w+|testing|debug)\.c?js.*$/,
+      "",
+    );
+  }
+  return pathOf(file).startsWith(library);
 }
 
-/** Each as `file:line`, innermost first. */
-function usersPlaces(error: Error): string[] {
-  return framesOf(error).flatMap(({ file, line }) => (isOurs(file) ? [] : [`${file}:${line}`]));
+export const isBundled = (): boolean => isGochans("") || library === ownFile;
+export const isHosts = (file: string): boolean =>
+  /^(node:|ext:|internal:|native$|unknown$)/.test(file);
+export const isInstalled = (file: string): boolean => /[\\/]node_modules[\\/]/.test(file);
+
+/** The frames that are not ours or the host's, innermost first. */
+function outerFrames(error: Error): Frame[] {
+  return framesOf(error).filter(({ file }) => !isGochans(file) && !isHosts(file));
 }
+
+/** The user's own frames; or, if there are none, a dependency's. */
+function preferOwn(frames: Frame[]): Frame[] {
+  const own = frames.filter(({ file }) => !isInstalled(file));
+  return own.length > 0 ? own : frames.slice(0, 1);
+}
+
+const placeOf = (frame: Frame | undefined) => frame && `${frame.file}:${frame.line}`;
 
 export function placeOfError(error: unknown): string | undefined {
   return typeof (error as Error | undefined)?.stack === "string"
-    ? usersPlaces(error as Error)[0]
+    ? placeOf(preferOwn(outerFrames(error as Error))[0])
     : undefined;
 }
 
-/** The places of each stack that has been read, by its positions in the running code. */
-const known = new Map<string, string[]>();
+/** The frames of each stack that has been read, by its positions in the running code. */
+const known = new Map<string, Frame[]>();
 const MOST_KNOWN = 10_000;
 
 /**
- * `usersPlaces`, for an error that is not needed afterwards. Writing a stack out through source
+ * `outerFrames`, for an error that is not needed afterwards. Writing a stack out through source
  * maps is the slow part, and a program has few different stacks, so V8 is asked for the bare frames.
  */
-function recallPlaces(error: Error): string[] {
+function recallFrames(error: Error): Frame[] {
   const { prepareStackTrace: write } = Error;
-  if (typeof write !== "function") return usersPlaces(error);
+  if (typeof write !== "function") return outerFrames(error);
   let key: string | undefined;
   Error.prepareStackTrace = (error, frames): unknown => {
     key = frames
@@ -74,15 +98,15 @@ function recallPlaces(error: Error): string[] {
   } finally {
     Error.prepareStackTrace = write;
   }
-  if (key === undefined) return usersPlaces(error);
+  if (key === undefined) return outerFrames(error);
   if (known.size >= MOST_KNOWN && !known.has(key)) known.clear();
-  if (!known.has(key)) known.set(key, usersPlaces(error));
+  if (!known.has(key)) known.set(key, outerFrames(error));
   return known.get(key)!;
 }
 
 /** Where the user's code called the library. Reading a stack is slow, so that waits until asked. */
 export class CallSite {
-  private stack: Error | string[];
+  private stack: Error | Frame[];
 
   /** @param fallback Used if no frame is the user's, as in a goroutine that a pattern started. */
   constructor(
@@ -95,25 +119,57 @@ export class CallSite {
     Error.stackTraceLimit = limit;
   }
 
-  /** As `file:line`. */
+  /** As `file:line`. It is in the user's own files if the stack has one of those. */
   get place(): string | undefined {
-    return this.read()[0] ?? this.fallback?.place;
+    return placeOf(preferOwn(this.read())[0]) ?? this.fallback?.place;
+  }
+
+  /** The name of the function at `place`. */
+  get name(): string | undefined {
+    return preferOwn(this.read())[0]?.name;
   }
 
   /** Where the function at `place` was called from. */
   get caller(): string | undefined {
-    const [place, ...outer] = this.read();
-    return outer.find((other) => other !== place && !/[\\/]node_modules[\\/]/.test(other));
+    const [place, ...outer] = preferOwn(this.read()).map(placeOf);
+    return outer.find((other) => other !== place);
   }
 
-  /** Whether the user's code is on the stack at all. */
+  /** The name of the user's outermost function that runs within the one at `outer`. */
+  calledFrom(outer: CallSite): string | undefined {
+    const [caller] = preferOwn(outer.read());
+    const own = this.read().filter(({ file }) => !isInstalled(file));
+    const end = own.findIndex(
+      ({ file, name }, i) => i > 0 && file === caller?.file && name === caller.name,
+    );
+    const names = own.slice(0, end < 0 ? 1 : end).map(({ name }) => name);
+    return names.filter((name) => name && name !== caller?.name).at(-1);
+  }
+
+  /** The dependency's line that is nearest to the top of the stack, from its package's name on. */
+  get dependency(): string | undefined {
+    const frame = this.read().find(({ file }) => isInstalled(file) && !RUNNERS.test(file));
+    return placeOf(frame)?.replace(/^.*[\\/]node_modules[\\/]/, "");
+  }
+
+  /** Whether any code but ours and the host's is on the stack. */
   get isUsers(): boolean {
     return this.read().length > 0;
   }
 
+  /** Whether the user's own code is on the stack. */
+  get isOwn(): boolean {
+    return this.read().some(({ file }) => !isInstalled(file));
+  }
+
+  /** Whether the user's own code made the call, with no dependency's in between. */
+  get isDirect(): boolean {
+    return this.isUsers && !isInstalled(this.read()[0]!.file);
+  }
+
   /** Until this is called, the stack keeps alive each frame's function and `this`: a channel, say. */
-  read(): string[] {
-    if (!Array.isArray(this.stack)) this.stack = recallPlaces(this.stack);
+  read(): Frame[] {
+    if (!Array.isArray(this.stack)) this.stack = recallFrames(this.stack);
     return this.stack;
   }
 }

@@ -1,6 +1,6 @@
 // The wording of a blocked wait: what it waits for, where, and who stands in its way.
 
-import { describeWait } from "./format-trace.js";
+import { describeWait, laneName } from "./format-trace.js";
 import type { BlockedWait } from "./recorder.js";
 import { type Deed, type Hold, holderOf, type SubjectState } from "./subject-state.js";
 import { sites, type TraceEvent } from "./trace.js";
@@ -10,6 +10,7 @@ const MOST_HOLDS = 3;
 
 export function title(id: number, name: string): string {
   if (id === 0) return "the clock";
+  if (id % 1 > 0) return `branch ${laneName(id, name)} of goroutine ${Math.floor(id)}`;
   return name ? `goroutine ${id} (${name})` : `goroutine ${id}`;
 }
 
@@ -35,7 +36,7 @@ export function explainBlocked(wait: BlockedWait, all: BlockedWait[]): string {
   const [at, caller, started] = [site?.place, site?.caller, goroutine.site?.place];
   const writer = writerAhead(wait, all);
   return indented(
-    `${title(goroutine.id, goroutine.name)} is blocked: ${describeWait(event)}`,
+    `${title(event.goroutine, event.name)} is blocked: ${describeWait(event)}`,
     at && `at ${at}`,
     caller && caller !== started && `called from ${caller}`,
     writer && `it is queued behind a writer: ${whoAndWhere(writer.event)}`,

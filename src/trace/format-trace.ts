@@ -1,8 +1,9 @@
 import type { CallSite } from "./call-site.js";
-import { open, sites, type Trace, type TraceEvent } from "./trace.js";
+import { MOST_BRANCHES, open, sites, type Trace, type TraceEvent } from "./trace.js";
 
-/** A goroutine's short name: `main`, `g2`, `g3 worker`. */
+/** A lane's short name: `main`, `g2`, `g3 worker`; or for a branch, `b1`, `b2 save`. */
 export function laneName(goroutine: number, name: string): string {
+  if (goroutine % 1 > 0) return `b${Math.round((goroutine % 1) * MOST_BRANCHES)} ${name}`.trim();
   return goroutine <= 1 ? name : `g${goroutine} ${name}`.trim();
 }
 
@@ -52,6 +53,8 @@ export function describeEvent(event: TraceEvent): string {
     default: "takes the default case",
     yield: "yields",
     wake: "wakes",
+    delay: "awaits a fake, which takes some time",
+    request: "begins real I/O",
     resume: "goes on after an await",
     timer: "runs a timer's callback",
     immediate: "runs an immediate's callback",
@@ -76,7 +79,11 @@ export function fileAndLine(event: TraceEvent): string {
 }
 
 export function shortPlace(site: CallSite | undefined): string {
-  return site?.place?.replace(/^.*[\\/]/, "") ?? "";
+  return inShort(site?.place);
+}
+
+export function inShort(place: string | undefined): string {
+  return place?.replace(/^.*[\\/]/, "") ?? "";
 }
 
 export function formatEvents(events: readonly TraceEvent[]): string {

@@ -12,6 +12,8 @@ function text(raw: string): string {
   return shorten(raw, 90).replace(/[^\p{L}\p{N} _.,()…]/gu, (c) => `#${c.codePointAt(0)};`);
 }
 
+const participant = (lane: number) => `g${lane}`.replace(".", "_");
+
 /**
  * The trace as a Mermaid sequence diagram, with an arrow for each value and a red note for each wait
  * that never ended. A long trace shows its end; `toHtml` suits it better.
@@ -22,7 +24,7 @@ export function toMermaid(trace: Trace): string {
 
   function lane(goroutine: number, name: string): string {
     lanes.set(goroutine, laneName(goroutine, name));
-    return `g${goroutine}`;
+    return participant(goroutine);
   }
 
   function line(event: TraceEvent, next: TraceEvent | undefined): string | undefined {
@@ -57,7 +59,7 @@ export function toMermaid(trace: Trace): string {
 
   const participants = [...lanes]
     .sort(([a], [b]) => a - b)
-    .map(([id, name]) => `participant g${id} as ${text(shorten(name, 24))}`);
+    .map(([id, name]) => `participant ${participant(id)} as ${text(shorten(name, 24))}`);
   const verdict = failure ? ["rect rgba(220, 38, 38, 0.25)", ...ending, "end"] : [];
   return ["sequenceDiagram", ...participants, ...body, ...verdict].join("\n  ");
 }

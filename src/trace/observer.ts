@@ -20,7 +20,6 @@ const observer: Scheduler = {
   clock: hostClock,
   choose: chooseAtRandom,
   touch() {},
-  claim() {},
 
   start(fn, name, given) {
     for (const witness of witnesses) fn = witness.adopt(fn, name, given);

@@ -6,7 +6,7 @@ import { bequeathHolds, noteHold } from "./holds.js";
 import { plainName, preview } from "./preview.js";
 import { type Deed, type Hold, SubjectState } from "./subject-state.js";
 import { baseLabel, awaitedBy } from "./targets.js";
-import { sites, type Target, type TraceEvent } from "./trace.js";
+import { MOST_BRANCHES, sites, type Target, type TraceEvent } from "./trace.js";
 
 export interface Goroutine {
   readonly id: number;
@@ -18,6 +18,22 @@ export interface Goroutine {
   ended?: boolean;
   /** What it has counted up for the goroutines that it is about to start. */
   promised?: Map<SubjectState, Hold> | undefined;
+}
+
+/** One of the promises of a `Promise.all`, and all that follows from it. It has a lane of its own. */
+export interface Branch {
+  /** Its goroutine's id and a fraction, so that it sorts after that one, and takes no other's number. */
+  readonly id: number;
+  readonly name: string;
+}
+
+/** A fake that was held, or real I/O: where it began, and where it ended if it has. */
+export interface Delay {
+  readonly kind: "fake" | "result";
+  readonly began: TraceEvent;
+  ended?: TraceEvent;
+  /** Its place is the user's `await`, and not the user's function that a dependency awaits. */
+  readonly isAwaited: boolean;
 }
 
 /** Stands in for a goroutine when the clock acts by itself, as when a deadline passes. */
@@ -49,7 +65,12 @@ export class Recorder {
   readonly panics = new WeakMap<object, { event: TraceEvent; closed: TraceEvent | undefined }>();
   /** The first error of each ErrGroup whose `wait` has yet to deliver it. */
   readonly heldErrors = new Map<SubjectState, Deed & { error: unknown }>();
+  readonly delays: Delay[] = [];
   steps = 0;
+  /** The branch that is running, if the running goroutine is in one. */
+  branch: Branch | undefined = undefined;
+  /** The verdict is in, and what happens now is no part of the trace. */
+  isClosed = false;
   /** Which events get their place, at present. That costs more than the event. */
   places: "all" | "landmarks" | "none" = "all";
   private readonly subjects = new WeakMap<Subject, SubjectState>();
@@ -57,6 +78,7 @@ export class Recorder {
   /** What the run has made, where that is being told. */
   private own: WeakSet<object> | undefined = undefined;
   private goroutines = 0;
+  private branches = 0;
 
   /** @param keep How many of the latest events must be kept. */
   constructor(
@@ -89,23 +111,53 @@ export class Recorder {
   end(goroutine: Goroutine, failure: { cause?: unknown } | undefined): void {
     goroutine.ended = true;
     goroutine.at = goroutine.promised = undefined;
+    this.branch = undefined;
     this.mark(goroutine, failure ? "fail" : "end", failure?.cause);
   }
 
   /** An event that has no place in the user's code. */
   mark(goroutine: Goroutine, action: string, value?: unknown): void {
-    const event = this.add(goroutine, action, undefined);
+    const event = this.add(this.laneOf(goroutine), action, undefined);
     if (WITH_VALUE.has(action)) event.value = preview(value);
   }
 
   /** A goroutine goes on after a plain `await`, or its `timer` or `immediate` fires. */
-  resume(goroutine: Goroutine, site: CallSite | undefined, action = "resume"): void {
-    this.add(goroutine, action, site);
+  resume(lane: Branch, site: CallSite | undefined, action = "resume"): void {
+    this.add(lane, action, site);
+  }
+
+  /** Something that takes time has begun. Returns the function that notes its end. */
+  delay(goroutine: Goroutine, site: CallSite | undefined, kind: Delay["kind"], isAwaited = true) {
+    if (this.places !== "all" || this.isClosed) return () => {};
+    const began = this.add(this.laneOf(goroutine), kind === "fake" ? "delay" : "request", site);
+    const delay: Delay = { kind, began, isAwaited };
+    this.delays.push(delay);
+    return () => {
+      if (this.isClosed) return;
+      delay.ended = this.add({ id: began.goroutine, name: began.name }, "resume", site);
+      delay.ended.since = began.step;
+    };
+  }
+
+  /** Makes a branch, and moves to it the running lane's events after step `from`, up to step `to`. */
+  branchOff(goroutine: Goroutine, name: string, from: number, to = this.steps): Branch | undefined {
+    if (++this.branches >= MOST_BRANCHES) return this.branch;
+    const branch = { id: goroutine.id + this.branches / MOST_BRANCHES, name: plainName(name) };
+    const trunk = this.laneOf(goroutine).id;
+    for (const event of this.events.slice(from, to)) {
+      if (event.goroutine === trunk) {
+        Object.assign(event, { goroutine: branch.id, name: branch.name });
+      }
+    }
+    return branch;
   }
 
   record(running: Goroutine, action: string, subject?: Subject, value?: unknown, by?: Wait): void {
     const goroutine = (by && this.blocked.get(by)?.goroutine) ?? running;
-    const event = (by && this.unblock(by, action)) ?? this.addHere(running, action);
+    const isLandmark = LANDMARKS.has(action);
+    const event =
+      (by && this.unblock(by, action)) ??
+      this.addHere(running, action, isLandmark && this.isOutside(subject));
     if (WITH_VALUE.has(action)) event.value = preview(value);
     if (!subject) return;
 
@@ -116,10 +168,11 @@ export class Recorder {
   }
 
   block(goroutine: Goroutine, wait: Wait): void {
-    const event = this.addHere(goroutine, "block");
+    const awaited = awaitedBy(wait);
+    const event = this.addHere(goroutine, "block", this.isOutside(awaited[0]?.subject));
     const subjects: SubjectState[] = [];
     const targets: Target[] = [];
-    for (const { subject, direction } of awaitedBy(wait)) {
+    for (const { subject, direction } of awaited) {
       const state = this.stateOf(subject, "block");
       if (direction) state.partners[direction] = { goroutine, event };
       subjects.push(state);
@@ -179,7 +232,7 @@ export class Recorder {
     this.blocked.delete(wait);
     const keepsSite = this.places === "all" || LANDMARKS.has(action);
     const event = this.add(
-      blocked.goroutine,
+      { id: blocked.event.goroutine, name: blocked.event.name },
       action,
       keepsSite ? sites.get(blocked.event) : undefined,
     );
@@ -188,12 +241,24 @@ export class Recorder {
     return event;
   }
 
-  private addHere(goroutine: Goroutine, action: string): TraceEvent {
-    return this.add(goroutine, action, this.here(goroutine, LANDMARKS.has(action)));
+  private laneOf(goroutine: Goroutine): Branch {
+    return this.branch && Math.floor(this.branch.id) === goroutine.id ? this.branch : goroutine;
   }
 
-  private add({ id, name }: Goroutine, action: string, site: CallSite | undefined): TraceEvent {
-    const event = { step: ++this.steps, time: this.elapsed(), goroutine: id, name, action };
+  /** A run that leaves such a subject stuck cannot be replayed for its places, so it takes them now. */
+  private isOutside(subject: Subject | undefined): boolean {
+    return subject?.permits !== undefined && this.own?.has(subject) === false;
+  }
+
+  private addHere(goroutine: Goroutine, action: string, isPlaced = false): TraceEvent {
+    const site = isPlaced ? new CallSite(undefined) : this.here(goroutine, LANDMARKS.has(action));
+    return this.add(this.laneOf(goroutine), action, site);
+  }
+
+  private add({ id, name }: Branch, action: string, site: CallSite | undefined): TraceEvent {
+    const event = { step: this.steps + 1, time: this.elapsed(), goroutine: id, name, action };
+    if (this.isClosed) return event;
+    this.steps++;
     if (site) sites.set(event, site);
     if (this.events.push(event) > 2 * this.keep) this.events.splice(0, this.keep);
     return event;

@@ -15,7 +15,7 @@ export interface TraceEvent {
   readonly step: number;
   /** Milliseconds since the run began. */
   readonly time: number;
-  /** 1 is the program itself, and 0 the clock. */
+  /** 1 is the program itself, and 0 the clock. One with a fraction is a branch of that goroutine. */
   readonly goroutine: number;
   /** The goroutine's name, if it has one. */
   readonly name: string;
@@ -35,7 +35,12 @@ export interface TraceEvent {
   from?: number;
   /** The "block" step whose wait this ends. */
   ends?: number;
+  /** For "resume": the step at which the fake or the I/O began. */
+  since?: number;
 }
+
+/** Past this many, branches share their goroutine's lane. */
+export const MOST_BRANCHES = 1000;
 
 export interface Target {
   readonly subject: string;

@@ -5,7 +5,7 @@ export const expected = {
   timeout: "timeout",
   deadline: "DeadlineExceededError",
   squares: [1, 4, 9],
-  simulated: { complete: true, orders: ["ab", "ba"], elapsed: 86_400_000, schedule: [0, 1] },
+  simulated: { complete: true, orders: ["ab", "ba"], elapsed: 86_400_000, schedule: [0, 0, 1] },
   deadlock: "deadlock",
   ordinary: {
     race: "overdrawn",

@@ -158,6 +158,9 @@ describe("the first line names the cause", () => {
       /^deadlock: goroutine 1 \(main\) waits on reply.*\n {2}only timers still fire, in goroutine 2 \(heartbeat\)/,
     );
     expect(await kindOf(() => (setInterval(() => {}, 5), named("reply").recv()))).toBe("deadlock");
+    const hang = () => new Promise(() => {});
+    expect(await kindOf(() => (setInterval(() => {}, 5).unref(), hang()))).toBe("deadlock");
+    expect(await kindOf(() => (setInterval(async () => await null, 5), hang()))).toBe("deadlock");
     expect(await kindOf(() => (go(heartbeat), sleep(1e9)))).toBe("livelock");
     expect(await kindOf((wg = new WaitGroup()) => (wg.go(heartbeat), wg.wait()))).toBe("livelock");
   });

@@ -1,5 +1,5 @@
 import fc from "fast-check";
-import { Chan, go, merge, Mutex, performTasks, sleep, Timer, WaitGroup } from "gochan";
+import { Chan, ErrGroup, go, merge, Mutex, performTasks, sleep, Timer, WaitGroup } from "gochan";
 import { explore } from "gochan/testing";
 import { describe, expect, test } from "vitest";
 import { allValues } from "../support/search.js";
@@ -40,6 +40,19 @@ test("it tries a stop on both sides of a tick that is due at the same time", asy
   expect(await allValues(program, { strategy: "dpor", leaks: "ignore" })).toEqual([false, true]);
 });
 
+test.each([
+  ["WaitGroup", (wg = new WaitGroup()) => [(fn) => (wg.add(), fn(), wg.done()), wg]],
+  ["ErrGroup", (group = new ErrGroup()) => [(fn) => group.tryGo(fn), group]],
+])("a %s that is counted up late may be waited for too soon", async (_, make) => {
+  async function program() {
+    const [[counted, group], ch] = [make(), new Chan(1)];
+    go(() => counted(() => ch.trySend(1)));
+    await group.wait();
+    return ch.tryRecv() !== undefined;
+  }
+  expect(await allValues(program, { strategy: "dpor" })).toEqual([false, true]);
+});
+
 describe("it finishes what exhaustive search cannot", () => {
   const tasks = (count) => range(count).map((n) => () => n);
 
@@ -50,7 +63,7 @@ describe("it finishes what exhaustive search cannot", () => {
     });
     expect(result).toMatchObject({
       complete: true,
-      assumes: [expect.stringContaining("no plain variables")],
+      assumes: expect.arrayContaining([expect.stringContaining("no plain variables")]),
     });
     return { runs: result.runs, outcomes: outcomes.size };
   }

@@ -13,7 +13,10 @@ test("a schedule shrinks together with the inputs", async () => {
       expect(order).toEqual([...inputs.keys()]);
     }),
   );
-  expect(counterexample).toEqual([[0, 0], [1]]);
+  expect(counterexample).toEqual([
+    [0, 0],
+    [0, 1],
+  ]);
 });
 
 /** A stage that doubles numbers. `each` handles one value, and `finish` ends the output. */

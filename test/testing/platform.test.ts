@@ -137,12 +137,10 @@ describe("the platform's orders hold on every schedule", () => {
     expect(await ordersOf(program)).toEqual(["abc"]);
   });
 
-  test("an immediate flushes the promises before it, and with a lag races a timer", async () => {
-    async function program(note) {
-      void fake().then(fake).then(note("a"));
-      await timers.setImmediate().then(note("b"));
-    }
-    expect(await ordersOf(program)).toEqual(["ab"]);
+  test("an immediate waits for goroutines and not for fakes, and with a lag races a timer", async () => {
+    const program = (start) => (note) => (start(note("a")), timers.setImmediate().then(note("b")));
+    expect(await ordersOf(program(go))).toEqual(["ab"]);
+    expect(await ordersOf(program((fn) => fake().then(fn)))).toEqual(["ab", "ba"]);
     const race = (note) => [setTimeout(note("t")), setImmediate(note("i"))];
     expect(await ordersOf(race, { lag: 1 })).toEqual(["it", "ti"]);
   });
@@ -158,9 +156,9 @@ test("Math.random comes from the schedule, which replays it", async () => {
   }
   const { schedule, cause } = await failure(explore(program));
   await expect(simulate(program, { schedule })).rejects.toThrow(cause.message);
-  expect((await explore(async () => Math.random(), { strategy: "exhaustive" })).assumes).toEqual([
-    expect.stringContaining("Math.random"),
-  ]);
+  expect(
+    (await explore(async () => Math.random(), { strategy: "exhaustive" })).assumes,
+  ).toContainEqual(expect.stringContaining("Math.random"));
 
   Math.random = () => 0.25;
   expect((await simulate(async () => Math.random())).value).toBe(0.25);

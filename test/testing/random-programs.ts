@@ -35,15 +35,17 @@ async function atMoment(ms, act) {
   return act();
 }
 
-function world(caps) {
+function world(caps, count) {
   const [parent, cancelParent] = withCancel(background());
   const [child, cancelChild] = withCancel(parent);
   const controller = new AbortController();
   const [mu, wg] = [new Mutex(), new WaitGroup()];
   const [group, groupCtx] = ErrGroup.withContext(parent);
-  group.setLimit(1);
-  wg.add(2);
+  group.setLimit(count === 2 ? -1 : 1);
+  wg.add(count);
   const hub = new Broadcast();
+  const shared = {};
+  shared.promise = new Promise((resolve) => (shared.resolve = resolve));
   return {
     ...{ mu, wg, controller, group, groupCtx, hub },
     feeds: caps.map((capacity, i) =>
@@ -61,7 +63,7 @@ function world(caps) {
     once: new Once(),
     cond: new Cond(mu),
     timer: new Timer(1),
-    shared: Promise.resolve(),
+    shared,
   };
 }
 
@@ -156,7 +158,11 @@ export const operations = {
   groups: {
     add: (w) => w.wg.add(),
     done: (w) => w.wg.done(),
+    counted: (w, { i, id }) => (w.wg.add(), w.chans[i].trySend(id), w.wg.done()),
     wait: (w, { o }) => w.wg.wait(o),
+    waitAndLook: (w, { i }) => w.wg.wait().then(() => w.chans[i].tryRecv()),
+    tryGo: (w, { i, id }) => w.group.tryGo(() => w.chans[i].trySend(id)),
+    finishAndLook: (w, { i }) => w.group.wait().then(() => w.chans[i].tryRecv()),
     once: (w, { id }) => w.once.do(() => w.chans[0].send(id)),
     recv: (w) => w.chans[0].recv(),
     fail: (w, { id }) => w.group.go(() => Promise.reject(id)),
@@ -206,7 +212,10 @@ export const operations = {
     timeout: (w, { i }) => new Promise((resolve) => setTimeout(resolve, 1 + i)),
     immediate: () => new Promise((resolve) => setImmediate(resolve)),
     tick: () => new Promise((resolve) => process.nextTick(resolve)),
-    shared: (w) => w.shared,
+    fake: async () => {},
+    shared: (w) => w.shared.promise,
+    resolve: (w) => w.shared.resolve(),
+    all: (w) => Promise.all([gosched(), w.chans[0].recv()]).then(() => w.chans[1].tryRecv()),
     race: (w) => Promise.race(w.chans.map((ch) => ch.recv())),
     choose: () => choose(2),
   },
@@ -223,13 +232,14 @@ export function programs(theme, size) {
   });
   return fc.record({
     caps: fc.tuple(fc.nat(2), fc.nat(1)),
+    count: fc.constantFrom(0, 0, 1, 2),
     steps: fc.array(operation, { minLength: Math.min(size, 3), maxLength: size, size: "max" }),
   });
 }
 
 /** Runs a program until all is blocked or over, and returns what each goroutine saw. */
-export async function run(theme, { caps, steps }) {
-  const w = world(caps);
+export async function run(theme, { caps, count, steps }) {
+  const w = world(caps, count);
   const signals = { context: () => w.contexts[1], plain: () => w.controller };
   const logs = [[], [], []];
   logs.forEach((log, goroutine) => {
@@ -239,7 +249,9 @@ export async function run(theme, { caps, steps }) {
         if (step.goroutine !== goroutine) continue;
         const args = { ...step, id: index + 1, o: signals[step.signal]?.() };
         try {
-          log.push(String(await operations[theme][step.name](w, args)));
+          // An await of a plain value is a matter for the event loop's order, which "dpor" leaves out.
+          const result = operations[theme][step.name](w, args);
+          log.push(String(result instanceof Promise ? await result : result));
         } catch (error) {
           log.push(`threw ${error}`);
         }

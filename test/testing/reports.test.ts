@@ -137,8 +137,8 @@ describe("explore", () => {
       if (first === "b") throw new Error("b came first");
     }
     const { schedule, message } = await failure(explore(program));
-    expect(schedule).toEqual([1]);
-    expect(message).toMatch(/await simulate\(program, \{ schedule: \[1\] \}\);$/);
+    expect(schedule).toEqual([0, 1]);
+    expect(message).toMatch(/await simulate\(program, \{ schedule: \[0, 1\] \}\);$/);
   });
 
   test("with PCT finds a bug that needs a long stall, which uniform choices miss", async () => {

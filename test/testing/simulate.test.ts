@@ -1,8 +1,3 @@
-import { AsyncLocalStorage } from "node:async_hooks";
-import { once } from "node:events";
-import { stat } from "node:fs";
-import { readFile } from "node:fs/promises";
-import { createServer } from "node:http";
 import fc from "fast-check";
 import {
   after,
@@ -23,7 +18,7 @@ import { scheduler } from "../../src/runtime/scheduler.js";
 import { parked } from "../support/idle.js";
 import { allValues } from "../support/search.js";
 import { script } from "../support/process.js";
-import { chanOf, range, sorted, throws } from "../support/values.js";
+import { chanOf, range, sorted } from "../support/values.js";
 
 const realDelay = (ms, value) => new Promise((resolve) => setTimeout(resolve, ms, value));
 
@@ -182,120 +177,6 @@ describe("no false alarms", () => {
       await expect(explore(program, { strategy, runs: 50 })).resolves.toHaveProperty("runs");
     }
   });
-});
-
-describe("real work", () => {
-  test("external waits for it with the clock stopped, and passes errors on", async () => {
-    const { value, elapsed } = await simulate(async () => {
-      const files = new Chan(1);
-      go(async () => files.send(await external(readFile("LICENSE", "utf8"))));
-      const { value } = await select({ files, timeout: after(1) });
-      return [
-        value.slice(0, 3),
-        await external(readFile("no such file")).catch(({ code }) => code),
-      ];
-    });
-    expect([value, elapsed]).toEqual([["MIT", "ENOENT"], 0]);
-    expect(await external(Promise.resolve(1))).toBe(1);
-  });
-
-  test("which I/O really finishes first does not change the run", async () => {
-    const run = (...delays) =>
-      simulate(() => finishOrder(...delays.map((ms) => () => external(realDelay(ms)))), {
-        seed: 3,
-      });
-    expect(await run(1, 10)).toEqual(await run(10, 1));
-  });
-
-  test("I/O may depend on what the program does after other I/O", async () => {
-    async function program() {
-      let respond;
-      const response = external(new Promise((resolve) => (respond = resolve)));
-      respond(await external(realDelay(1, "request")));
-      return response;
-    }
-    expect((await simulate(program)).value).toBe("request");
-  });
-
-  test("a function runs on the real platform, in the caller's context", async () => {
-    const storage = new AsyncLocalStorage();
-    const work = async () => [await realDelay(2, Date.now() > 1e12), storage.getStore()];
-    const { value, elapsed } = await simulate(() => storage.run("id", () => external(work)));
-    expect([value, elapsed, await external(work)]).toEqual([[true, "id"], 0, [true, undefined]]);
-    await expect(simulate(() => external(throws("at once")))).rejects.toThrow("at once");
-    await expect(external(5)).rejects.toThrow("a promise or a function; got 5");
-  });
-
-  test("a promise may be a chain of plain timers and I/O", async () => {
-    async function work() {
-      await Promise.resolve();
-      await realDelay(1);
-      await readFile("LICENSE");
-      return realDelay(1, "done");
-    }
-    expect(await simulate(() => external(work()))).toMatchObject({ value: "done", elapsed: 0 });
-  });
-
-  test("a promise may be a fetch", async () => {
-    const server = createServer((_, response) => response.end("hello")).listen(0, "127.0.0.1");
-    onTestFinished(() => server.close());
-    await once(server, "listening");
-    const url = `http://127.0.0.1:${server.address().port}`;
-    async function program() {
-      const text = () => external(fetch(url).then((response) => response.text()));
-      const response = await external(fetch(url));
-      expect(await Promise.all([external(response.text()), text()])).toEqual(["hello", "hello"]);
-    }
-    await explore(program, { runs: 5 });
-    expect(await (await fetch(url)).text()).toBe("hello");
-  });
-
-  test("the schedule can make one I/O slower than two others in a row", async () => {
-    const io = () => external(() => readFile("LICENSE"));
-    async function program() {
-      const log = [];
-      const run = async (name, count) => {
-        while (count-- > 0) await io().then(() => log.push(name));
-      };
-      await Promise.all([run("a", 1), run("b", 2)]);
-      return log.join("");
-    }
-    expect(await allValues(program)).toEqual(["abb", "bab", "bba"]);
-  });
-
-  test("a loop that polls for a result gets it", async () => {
-    await simulate(async () => {
-      let text;
-      go(async () => (text = await external(() => readFile("LICENSE"))));
-      while (!text) await gosched();
-    });
-  });
-
-  const undeclared = {
-    "a file read": () => readFile("LICENSE"),
-    "a callback that sends": () => {
-      const ch = new Chan(1);
-      stat("LICENSE", () => ch.trySend());
-      return ch.recv();
-    },
-    "a read that loses to a virtual timeout": async () => {
-      const ch = new Chan(1);
-      go(() => readFile("LICENSE").then(() => ch.trySend()));
-      if ((await select({ ch, timeout: after(1000) })).case === "timeout") throw new Error("late");
-    },
-    "a goroutine left in a read": async () => go(() => readFile("LICENSE").then(throws("zombie"))),
-  };
-
-  test.each(Object.entries(undeclared))(
-    "undeclared, %s is named as the cause",
-    async (_, program) => {
-      await expect(simulate(program)).rejects.toThrow(
-        /real work that has not finished[^]*external\(\)/,
-      );
-      // Whatever it left running must not fail this test.
-      await vi.waitUntil(() => !process.getActiveResourcesInfo().some((kind) => /Req/.test(kind)));
-    },
-  );
 });
 
 describe("isolation", () => {

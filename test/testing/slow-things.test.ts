@@ -89,6 +89,15 @@ describe("a busy loop reaches its deadline", () => {
     await explore(program, { runs: 3 });
   });
 
+  test("so do a producer and a consumer, though they would be busy for longer than maxSteps", async () => {
+    async function program() {
+      const ch = new Chan();
+      go(() => until(1000, () => ch.send())().then(() => ch.close()));
+      while ((await ch.recv())[1]);
+    }
+    expect((await simulate(program, { maxSteps: 5000 })).elapsed).toBe(1000);
+  });
+
   test("even an hour's", async () => {
     expect((await simulate(until(3_600_000, gosched))).elapsed).toBe(3_600_000);
   });

@@ -13,7 +13,7 @@ import {
   type Program,
   prove,
 } from "../../../exercises/marker/search.js";
-import { pauseAfter } from "../../../src/testing/simulator/pause.js";
+import { pauseAfter, scheduleOf } from "../../../src/testing/simulator/pause.js";
 import { laneName } from "../../../src/trace/format-trace.js";
 import { drawPage } from "../../../src/trace/viewer/page.js";
 import { formatOrder, type Order } from "../order.js";
@@ -23,6 +23,7 @@ import { notesOfFailure } from "./notes.js";
 const QUESTIONS = {
   task: "Who runs next?",
   case: "Several cases of a select are ready. Which wins?",
+  fake: "A fake stands for I/O. Does this one take any time?",
   choice: "Which way does the run go?",
 };
 
@@ -85,7 +86,9 @@ export class Actions {
     return { ...(await this.show(order, result.error)), order };
   }
 
-  async pause({ schedule = [] }: Order): Promise<Response> {
+  /** Here the order's schedule holds only the choices that the learner has made. */
+  async pause({ schedule: picks = [] }: Order): Promise<Response> {
+    const schedule = await scheduleOf(this.program, picks, this.options);
     const [pause, output] = await this.printer.during(() =>
       pauseAfter(this.program, schedule, this.options),
     );
@@ -103,7 +106,7 @@ export class Actions {
     }));
     return {
       tone: "paused",
-      status: `Choice ${schedule.length + 1}. ${QUESTIONS[pause.about]}`,
+      status: `Choice ${picks.length + 1}. ${QUESTIONS[pause.about]}`,
       output,
       options: toldApart(options.map(({ who, line }) => (line ? `${who}, line ${line}` : who))),
       notes: options.flatMap(({ who, line }) => (line ? [{ line, text: who }] : [])),

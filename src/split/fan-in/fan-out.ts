@@ -1,7 +1,6 @@
 import { checkFunction, checkIterable } from "../../runtime/arguments.js";
 import { Chan, type RecvChan, select, type SendCase, sendCase } from "../../chan/index.js";
 import { go } from "../../runtime/index.js";
-import { inner } from "../../runtime/scheduler.js";
 import { WaitGroup } from "../../sync/index.js";
 import { checkChan } from "../../chan/check-chan.js";
 import { toError } from "../to-error.js";
@@ -40,7 +39,7 @@ export function fanOut<W, R>(
     workers.go(async function worker() {
       let outcome: SendCase;
       try {
-        outcome = sendCase(results, await inner(fn(item, index)));
+        outcome = sendCase(results, await fn(item, index));
       } catch (thrown) {
         outcome = sendCase(errors, toError(thrown));
       }

@@ -1,7 +1,6 @@
 import { checkFunction } from "../../runtime/arguments.js";
 import { Chan, type RecvChan, select, sendCase } from "../../chan/index.js";
 import { go } from "../../runtime/index.js";
-import { inner } from "../../runtime/scheduler.js";
 import { checkChan } from "../../chan/check-chan.js";
 import { toError } from "../to-error.js";
 
@@ -33,7 +32,7 @@ export function newWorker<T>(task: TaskFunction<T>, done: RecvChan<void>): RecvC
     // Go evaluates `out <- task()` before the select begins, so the task always runs to its end.
     let result: T | Error;
     try {
-      result = await inner(task());
+      result = await task();
     } catch (thrown) {
       result = toError(thrown);
     }

@@ -1,7 +1,7 @@
 import { throwIfAborted } from "../../runtime/abort.js";
 import { checkBound, checkCount, checkFunction, checkOption } from "../../runtime/arguments.js";
 import { Chan } from "../../chan/index.js";
-import { composite, inner, scheduler } from "../../runtime/scheduler.js";
+import { scheduler } from "../../runtime/scheduler.js";
 import { background, type Context, ErrGroup } from "../../sync/index.js";
 import { Crew } from "../crew.js";
 import { coreCount } from "./core-count.js";
@@ -72,7 +72,7 @@ export class Processor<W extends Work> {
    * run, as does `ctx`. Then it rejects with that error, or `ctx.err()`, once the calls under way end.
    */
   process(ctx: Context = background()): Promise<void> {
-    return composite(this.run(ctx));
+    return this.run(ctx);
   }
 
   private async run(ctx: Context): Promise<void> {
@@ -89,31 +89,31 @@ export class Processor<W extends Work> {
 
     // A stop makes every wait on `run` reject, and the group drops errors that follow the first.
     async function generator() {
-      for (let work; !run.err() && (work = await inner(next())) != null;) {
+      for (let work; !run.err() && (work = await next()) != null;) {
         await pending.send(work, run);
       }
       pending.close();
     }
     async function perform(work: W) {
       crew.busy();
-      await inner(work.do());
+      await work.do();
       await finished.send(work, run);
       crew.idle();
     }
     async function worker() {
-      await inner(each(pending, perform));
+      await each(pending, perform);
       scheduler?.touch(state, "write");
       if (--working === 0) finished.close();
     }
     async function collector() {
-      await inner(each(finished, (work) => collect?.(work)));
+      await each(finished, (work) => collect?.(work));
     }
     async function each(queue: Chan<W>, fn: (work: W) => unknown) {
       for (;;) {
         const [work, ok] = await queue.recv(run);
         throwIfAborted(run.signal);
         if (!ok) return;
-        await inner(fn(work));
+        await fn(work);
       }
     }
 
@@ -127,6 +127,6 @@ export class Processor<W extends Work> {
     group.tryGo(generator);
     crew.hire();
     group.tryGo(collector);
-    await inner(inner(group.wait()).finally(() => (this.running = false)));
+    await group.wait().finally(() => (this.running = false));
   }
 }

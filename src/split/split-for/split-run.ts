@@ -1,6 +1,6 @@
 import { Chan, type RecvChan, select, sendCase } from "../../chan/index.js";
 import { go } from "../../runtime/index.js";
-import { inner, scheduler, type Subject } from "../../runtime/scheduler.js";
+import { scheduler, type Subject } from "../../runtime/scheduler.js";
 import { CallContext } from "../../sync/context/call-context.js";
 import { type Cancel, type Context, WaitGroup, withCancel } from "../../sync/index.js";
 import { InOrder, NOTHING } from "./in-order.js";
@@ -107,7 +107,7 @@ export class SplitRun<J, R> {
 
       let result: R | typeof NOTHING = NOTHING;
       try {
-        result = await inner(fn(r.value, own));
+        result = await fn(r.value, own);
       } catch (thrown) {
         this.fail(toError(thrown));
       }

@@ -1,6 +1,6 @@
 import { throwIfAborted } from "../../runtime/abort.js";
 import { checkIterable, checkOption } from "../../runtime/arguments.js";
-import { composite, inner, scheduler } from "../../runtime/scheduler.js";
+import { scheduler } from "../../runtime/scheduler.js";
 import { mayGoOn, ready } from "../../runtime/wait.js";
 import { CallContext } from "../../sync/context/call-context.js";
 import { type Context, WaitGroup, withCancel } from "../../sync/index.js";
@@ -34,7 +34,7 @@ export function splitSlice<J, R>(
   funcs: WorkerFuncs<J, R>,
   options?: SplitSliceOptions,
 ): Promise<R[]> {
-  return composite(mapJobs(ctx, jobs, funcs, options));
+  return mapJobs(ctx, jobs, funcs, options);
 }
 
 async function mapJobs<J, R>(
@@ -70,7 +70,7 @@ async function mapJobs<J, R>(
           const job = source.next();
           if (job.done) break;
           const index = taken++;
-          results[index] = await inner(fn(job.value, own));
+          results[index] = await fn(job.value, own);
           own = own.next();
           scheduler?.touch(state, "write");
           if (!run.err()) options?.onProgress?.(++finished);

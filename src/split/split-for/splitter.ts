@@ -1,7 +1,6 @@
 import { checkBound, liveSignal } from "../../runtime/arguments.js";
 import { Chan, type RecvChan, select, sendCase } from "../../chan/index.js";
 import { type WaitOptions } from "../../runtime/index.js";
-import { composite } from "../../runtime/scheduler.js";
 import type { Context } from "../../sync/index.js";
 import { JobChannelFullError, UserCancelError } from "./split-errors.js";
 import { DEFAULT_CAPACITY, type SplitOptions } from "./split-options.js";
@@ -54,7 +53,7 @@ export class Splitter<J, R> {
 
   /** Queues a job, waiting for room. After an abort or a stop it rejects, and the job is not taken. */
   submit(job: J, options?: WaitOptions): Promise<void> {
-    return composite(this.queue(job, options));
+    return this.queue(job, options);
   }
 
   /** Says that no more jobs will come. As with `close`, a job or a `done` after it panics. */

@@ -1,5 +1,4 @@
 import { checkCount, checkFunction, wrong } from "../../runtime/arguments.js";
-import { inner } from "../../runtime/scheduler.js";
 import type { Context } from "../../sync/index.js";
 
 /** Does one job. Throwing fails that job. `ctx` is cancelled when the run stops. */
@@ -68,7 +67,7 @@ export function fromErrorFunctions<J, R>(fns: WorkerFuncs<J, ErrorPair<R>>): Wor
 
 function throwing<J, R>(fn: WorkerFunc<J, ErrorPair<R>>): WorkerFunc<J, R> {
   return async (job, ctx) => {
-    const pair: ErrorPair<R> = await inner(fn(job, ctx));
+    const pair: ErrorPair<R> = await fn(job, ctx);
     if (!Array.isArray(pair as unknown)) {
       throw wrong("fn's return value", "a [result, error] pair", pair);
     }

@@ -1,3 +1,4 @@
+import type { Chooser } from "../simulator/choices.js";
 import { following } from "../simulator/schedule.js";
 import type { Path, Strategy } from "./strategy.js";
 
@@ -16,8 +17,9 @@ interface Parent extends Path {
  * bugs need few, and depth first would spend its runs reordering the program's last steps. Only when
  * the queue is full does a run go to its front, which bounds the memory.
  */
-export function* exhaustive(): Strategy {
-  const first = yield following([]);
+export function* exhaustive(adapt = (chooser: Chooser) => chooser): Strategy {
+  const chooserFor = (prefix: number[]) => adapt({ ...following(prefix), isProof: true });
+  const first = yield chooserFor([]);
   let front: Parent[] = [{ ...first, at: 0, choice: 0 }];
   let back: Parent[] = [];
   let kept = first.widths.length;
@@ -30,7 +32,7 @@ export function* exhaustive(): Strategy {
     } else if (++parent.choice >= widths[at]!) {
       [parent.at, parent.choice] = [at + 1, 0];
     } else {
-      const path = yield following([...choices.slice(0, at), parent.choice]);
+      const path = yield chooserFor([...choices.slice(0, at), parent.choice]);
       if (widths.some((width, i) => i <= at && width !== path.widths[i])) return "diverged";
       if (path.widths.length === at + 1) continue;
       kept += path.widths.length;

@@ -1,81 +1,107 @@
-// Turns a failed run into a report: shrinks its schedule, and checks that it replays.
+// Turns a failed run into a report: checks that it replays, shrinks its schedule, and says what it needs.
 
 import type { BlockedWait } from "../../trace/recorder.js";
 import { sites } from "../../trace/trace.js";
+import type { Failure } from "../report.js";
 import type { SimulationError } from "../simulation-error.js";
-import { Departures } from "../simulator/departures.js";
+import { NATIVE } from "../simulator/choices.js";
 import type { Runner } from "../simulator/runner.js";
-import { following, type Schedule, simpler, trim } from "../simulator/schedule.js";
+import { following } from "../simulator/schedule.js";
 import type { Simulation } from "../simulator/simulation.js";
 import { unrepeatable } from "../simulator/verdicts.js";
+import { adviceOn, describeDepartures } from "./departures.js";
+import { shrink, SHRINK_STEPS } from "./shrink.js";
+import { fixing } from "./strategy.js";
 
-/** Shrinking stops after about this many steps in all. */
-const SHRINK_STEPS = 150_000;
 /** A failure that depends on a coin toss has little chance of passing this many replays. */
 const REPLAYS = 10;
 
-/** @param passed The schedule of an earlier run, which passed. */
+const PLAIN = "It needs no delay: it fails on the plain event loop too.";
+const FRESH =
+  "Make mocks, counters, caches and locks inside the program, so that each run has its own.";
+
+/** @param runs How many runs have been made. All but this one passed, and the first made no departure. */
 export async function explain(
   runner: Runner,
   found: Simulation,
   runs: number,
-  passed: Schedule | undefined,
   mustStop: () => boolean,
 ): Promise<SimulationError> {
-  const { kind } = found.failure!;
+  const failure = found.failure!;
   const heading = `Found on run ${runs}. `;
+  const report = (run: Simulation, more: Partial<Failure>) => {
+    const advice = [...(run.failure!.advice ?? []), ...(more.advice ?? [])];
+    return runner.report(run, { ...run.failure!, ...more, advice }, heading);
+  };
 
-  // Most failures that take all the steps there are need no particular schedule.
-  const isLong = found.turns > SHRINK_STEPS;
-  const first = await (isLong ? placedRun(runner, kind) : runner.run(following([])));
-  if (isLong && first.failure?.kind === kind) return runner.report(first, first.failure, heading);
+  // Such a failure is slow to reach, or says that no replay can be trusted.
+  const isCostly = found.pace.spent > SHRINK_STEPS || found.externals.open.length > 0;
+  if (isCostly || failure.kind === "nondeterminism") {
+    const run = await placedRun(runner, found);
+    return report(run.failure?.kind === failure.kind ? run : found, {});
+  }
 
-  const smallest = first.failure?.kind === kind ? first : await shrink(runner, found, mustStop);
-  const passing = first.failure ? passed : [];
-  const replays = Math.min(REPLAYS, Math.ceil(SHRINK_STEPS / REPLAYS / smallest.turns));
-  for (let replay = 1; ; replay++) {
-    const departures = new Departures(smallest.choices, passing ?? smallest.choices);
-    const run = await runner.run(departures, replay === replays ? "landmarks" : "search");
-    if (run.failure?.kind !== kind) {
+  // Every later run begins with whatever this one left behind, and so could be another failure.
+  const again = await runner.run(following(runs > 1 ? [] : found.choices.made));
+  if (runs > 1 ? again.failure : again.failure && !isSame(again, found)) {
+    return report(found, { departures: outlives(found, runs), advice: [FRESH] });
+  }
+
+  const smallest = runs > 1 ? await shrink(runner, found, mustStop) : found;
+  const replays = smallest.externals.hasGuessed
+    ? 1
+    : Math.min(REPLAYS, Math.ceil(SHRINK_STEPS / REPLAYS / smallest.pace.spent));
+  let run = smallest;
+  for (let left = replays; left > 0; left--) {
+    run = await runner.run(following(smallest.choices.made), left === 1 ? "landmarks" : "search");
+    if (run.failure?.kind !== failure.kind) {
       const summary = "it failed, and then did not on the same schedule";
-      return runner.report(found, unrepeatable(summary, found.failure));
-    }
-    if (replay === replays) {
-      return runner.report(run, { ...run.failure, departures: String(departures) }, heading);
+      return runner.report(found, unrepeatable(summary, failure));
     }
   }
+
+  const { delays, events } = run.recorder;
+  const evidence = { decisions: run.choices.decisions, delays, events };
+  const departures = (await failsPlainly(runner, run)) ? PLAIN : describeDepartures(evidence);
+  return report(run, { departures, advice: adviceOn(evidence) });
 }
 
-/** A run with the places that its report needs. Those of a livelock are usually all at its two ends. */
-async function placedRun(runner: Runner, kind: string): Promise<Simulation> {
-  if (kind === "livelock") {
-    const run = await runner.run(following([]), "ends");
+function isSame(a: Simulation, b: Simulation): boolean {
+  return a.failure?.kind === b.failure?.kind && a.lineage.step === b.lineage.step;
+}
+
+function outlives({ recorder }: Simulation, runs: number): string {
+  const outside = [...recorder.blocked.values()].flatMap(({ subjects }) =>
+    subjects.flatMap(({ label, isOutside }) => (isOutside ? [label] : [])),
+  );
+  if (outside.length > 0) {
+    return `State outlives the run: it has left ${[...new Set(outside)].join(" and ")} stuck, so the schedule is not shrunk, and replays only in a new process.`;
+  }
+  return runs > 1
+    ? "State outlives the run: the schedule that passed on run 1 now fails too, so this failure may need an earlier run."
+    : "State outlives the run: the same schedule then failed in another way.";
+}
+
+/** Whether no choice but the event loop's own is needed. Real I/O, and select, have no such choice. */
+async function failsPlainly(runner: Runner, run: Simulation): Promise<boolean> {
+  const { choices, goroutines, recorder } = run;
+  if (goroutines.selects > 0 || recorder.delays.length > 0) return false;
+  if (choices.decisions.some(({ about }) => about !== "order")) return false;
+  if (goroutines.isNative !== false) return true;
+  const native = await runner.run(fixing("order", NATIVE, following([])));
+  return native.failure?.kind === run.failure!.kind;
+}
+
+/** A replay with the places that its report needs. Those of a livelock are usually all at its two ends. */
+async function placedRun(runner: Runner, { choices, failure }: Simulation): Promise<Simulation> {
+  if (failure!.kind === "livelock") {
+    const run = await runner.run(following(choices.made), "ends");
     if ([...run.recorder.blocked.values()].every(hasPlaces)) return run;
   }
-  return runner.run(following([]), "landmarks");
+  return runner.run(following(choices.made), "landmarks");
 }
 
 /** Whether it is known where the wait blocked, and where its goroutine was started unless that is main. */
 function hasPlaces({ event, goroutine }: BlockedWait): boolean {
   return sites.has(event) && (goroutine.site !== undefined || goroutine.id === 1);
-}
-
-/** Takes any simpler schedule that fails in the same way, until there is none. */
-async function shrink(
-  runner: Runner,
-  found: Simulation,
-  mustStop: () => boolean,
-): Promise<Simulation> {
-  let best = found;
-  let candidates = simpler(trim(best.choices));
-  let spent = found.turns;
-  for (let next; spent < SHRINK_STEPS && !mustStop() && !(next = candidates.next()).done;) {
-    const run = await runner.run(following(next.value));
-    spent += run.turns;
-    if (run.failure?.kind === found.failure!.kind) {
-      best = run;
-      candidates = simpler(trim(best.choices));
-    }
-  }
-  return best;
 }

@@ -1,14 +1,17 @@
 import { reasonOf } from "../../runtime/abort.js";
 import { checkBound, checkSignal, wrong } from "../../runtime/arguments.js";
 import { type Assumption, describe } from "../simulator/assumptions.js";
-import { real } from "../simulator/host.js";
+import { real } from "../simulator/platform/real.js";
 import { checkDuration, refuseNesting, Runner, type RunOptions } from "../simulator/runner.js";
-import type { Schedule } from "../simulator/schedule.js";
+import { NATIVE } from "../simulator/choices.js";
+import { following } from "../simulator/schedule.js";
+import type { SimulationError } from "../simulation-error.js";
 import { unrepeatable } from "../simulator/verdicts.js";
 import { dpor } from "./dpor/dpor.js";
 import { exhaustive } from "./exhaustive.js";
 import { explain } from "./explain.js";
 import { mixed, pct, random } from "./sampling.js";
+import { fixing, type Strategy } from "./strategy.js";
 
 /** Options of {@link explore}. */
 export interface ExploreOptions extends RunOptions {
@@ -27,11 +30,22 @@ export interface Exploration {
   runs: number;
   /** Every schedule was covered. Only `"exhaustive"` and `"dpor"` can tell. */
   complete: boolean;
-  /** With `complete: true`, each thing that was taken for granted. Absent if there is none. */
+  /** What was taken for granted: all of it, if the search is complete. Absent if there is nothing. */
   assumes?: string[];
 }
 
-const strategies = { mixed, random, pct, exhaustive, dpor };
+type Search = (seed: number, assumed: Set<Assumption>) => Strategy;
+
+const strategies: Record<string, Search> = {
+  mixed,
+  random,
+  pct,
+  exhaustive: (_, assumed) => bothOrders(assumed),
+  dpor: (_, assumed) => dpor(assumed),
+};
+
+/** Real I/O may be cold, or late, in one run. A search that this leads astray begins again so often. */
+const MOST_RESTARTS = 5;
 
 /**
  * Runs `program` under many schedules. Rejects with a `SimulationError` for the first failure, shrunk
@@ -54,32 +68,57 @@ export async function explore(
 
   const deadline = real.now() + timeLimit;
   const isLate = () => deadline < Infinity && real.now() >= deadline;
-  const search = strategies[strategy](seed);
-  const assumed = new Set<Assumption>(strategy === "dpor" ? ["variables"] : []);
+  const mustStop = () => isLate() || signal?.aborted === true;
+  const assumed = new Set<Assumption>(["noChoice"]);
+  let search = strategies[strategy]!(seed, assumed);
   let next = search.next();
-  let passing: Schedule | undefined;
-  let runs = 0;
+  let [runs, restarts] = [0, 0];
+  /** A failure with real I/O in it that did not replay. The search goes on, for one that does. */
+  let fluke: SimulationError | undefined;
 
   await runner.session(async () => {
     while (!next.done && runs < limit && (runs === 0 || !isLate())) {
       if (signal?.aborted) throw reasonOf(signal);
-      const run = await runner.run(next.value);
+      let run = await runner.run(next.value);
+      while (run.failure && run.fakes.isRough) run = await runner.run(following(run.choices.made));
       runs++;
-      if (run.failure) {
-        throw await explain(runner, run, runs, passing, () => isLate() || signal?.aborted === true);
-      }
-      passing = run.choices;
+      const { made: choices, widths } = run.choices;
       for (const assumption of run.assumed) assumed.add(assumption);
-      next = search.next({ choices: run.choices, widths: run.widths });
-      if (next.value === "diverged") {
+      if (widths.some((width) => width > 1)) assumed.delete("noChoice");
+      const mayRetry =
+        (assumed.has("nodeWork") || assumed.has("external")) && restarts < MOST_RESTARTS;
+
+      if (run.failure) {
+        const error = await explain(runner, run, runs, mustStop);
+        if (!mayRetry || error.kind === run.failure.kind) throw error;
+        fluke ??= error;
+        restarts++;
+      }
+      next = search.next({ choices, widths });
+      if (next.value !== "diverged") continue;
+      if (!mayRetry) {
         throw runner.report(run, unrepeatable("the same choices led somewhere else", undefined));
       }
+      restarts++;
+      runner.patience.caution *= 2;
+      search = strategies[strategy]!(seed, assumed);
+      next = search.next();
     }
   });
-  if (next.value !== "complete") return { runs, complete: false };
-  return {
-    runs,
-    complete: true,
-    ...(assumed.size > 0 && { assumes: describe(assumed, runner.limits) }),
-  };
+  if (fluke) throw fluke;
+  const complete = next.value === "complete";
+  const assumes = describe(assumed, runner.limits, complete);
+  return { runs, complete, ...(assumes.length > 0 && { assumes }) };
+}
+
+/**
+ * A goroutine's step runs until its microtasks have all run, where on the real event loop those of
+ * several goroutines alternate. If that could matter, a second search keeps to the event loop's order.
+ */
+function* bothOrders(assumed: Set<Assumption>): Strategy {
+  const outcome = yield* exhaustive();
+  if (outcome !== "complete" || !assumed.has("hops")) return outcome;
+  const second = yield* exhaustive((chooser) => fixing("order", NATIVE, chooser));
+  assumed.add("nativeHops").delete("hops");
+  return second;
 }

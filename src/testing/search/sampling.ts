@@ -1,26 +1,34 @@
 // The searches that try schedules at random, and so can never finish.
 
+import { type Chooser, NATIVE } from "../simulator/choices.js";
 import type { Task } from "../simulator/run-queue.js";
-import { type Chooser, seeded } from "../simulator/schedule.js";
-import type { Strategy } from "./strategy.js";
+import { following, seeded } from "../simulator/schedule.js";
+import { fixing, type Strategy } from "./strategy.js";
 
 type Dice = ReturnType<typeof seeded>;
 
-/** Strict priority would let a polling goroutine starve the rest, and look like a livelock. */
-const FAIR_EVERY = 100;
+/** Makes the chooser for a run. `length` is how many choices a run of this program may have. */
+type Sampler = (dice: Dice, run: number, length: number) => Chooser;
+
 /** Among more tasks than this, ranking them at every step would make a run quadratic. */
 const MOST_RANKED = 128;
 const PRIORITIES = 2 ** 30;
+/**
+ * Strict priority would let a polling goroutine starve the rest, and look like a livelock. So a task
+ * waits for no longer than the whole of the first run took, twice over, within these bounds.
+ */
+const LEAST_STALL = 100;
+const MOST_STALL = 10_000;
+/** One fake in so many is held. Most bugs need all to be slow, or only one. */
+const HOLD_ONE_IN = [2, 1, 2, 8];
 
 /** Every option is as likely as any other. */
-export function* random(seed: number): Strategy {
-  const dice = seeded(seed);
-  for (;;) yield dice;
-}
+const uniform: Sampler = (dice) => dice;
 
 /** Runs the task whose `key` has the highest priority. A new key draws one at random. */
 function ranking(
   dice: Dice,
+  run: number,
   key: (task: Task) => number,
   ran: (task: Task, priorities: Map<number, number>) => void,
 ): Chooser {
@@ -30,60 +38,69 @@ function ranking(
     return priorities.get(key(task))!;
   }
   return {
-    pick(count, about, { queue }) {
+    pick(count, about, options) {
+      if (about === "fake" || about === "given") {
+        return Number(dice.pick(HOLD_ONE_IN[run % HOLD_ONE_IN.length]!) === 0);
+      }
       if (about !== "task" || count > MOST_RANKED) return dice.pick(count);
       let best = 0;
       for (let i = 1; i < count; i++) {
-        if (priorityOf(queue.option(i)) > priorityOf(queue.option(best))) best = i;
+        if (priorityOf(options.option(i)) > priorityOf(options.option(best))) best = i;
       }
-      ran(queue.option(best), priorities);
+      ran(options.option(best), priorities);
       return best;
     },
   };
 }
+
+const stallOf = (length: number) => Math.min(Math.max(2 * length, LEAST_STALL), MOST_STALL);
 
 /**
  * Probabilistic concurrency testing (Burckhardt and others, ASPLOS 2010). The goroutine with the
  * highest random priority always runs, and at a few random points it is demoted. That finds bugs which
  * need one goroutine to stall for long, as uniform choices almost never let it.
  */
-export function* pct(seed: number): Strategy {
-  const dice = seeded(seed);
-  for (let run = 0, longest = 1; ; run++) {
-    const demotions = Array.from({ length: run % 3 }, () => 1 + dice.pick(longest));
-    let position = 0;
-    yield ranking(
-      dice,
-      ({ strand }) => strand,
-      ({ strand }, priorities) => {
-        if (demotions.includes(++position) || position % FAIR_EVERY === 0) {
-          priorities.set(strand, -position);
-        }
-      },
-    );
-    longest = Math.max(longest, position);
-  }
-}
+const priorities: Sampler = (dice, run, length) => {
+  const demotions = Array.from({ length: run % 3 }, () => 1 + dice.pick(length));
+  let position = 0;
+  return ranking(
+    dice,
+    run,
+    ({ strand }) => strand,
+    ({ strand }, priorities) => {
+      if (demotions.includes(++position) || position % stallOf(length) === 0) {
+        priorities.set(strand, -position);
+      }
+    },
+  );
+};
 
 /**
  * Partial-order sampling (Yuan and others, CAV 2018), in its basic form: each task has a random
  * priority of its own. One that draws low waits through many steps of the others, at any point of the
  * run. The full form draws again for tasks that race, but a race on a plain variable cannot be seen.
  */
-function* partialOrder(seed: number): Strategy {
+const partialOrder: Sampler = (dice, run, length) => {
+  let position = 0;
+  return ranking(
+    dice,
+    run,
+    ({ id }) => id,
+    (_, priorities) => void (++position % stallOf(length) === 0 && priorities.clear()),
+  );
+};
+
+/** The samplers take turns, after the plain run, and one in which goroutines keep the event loop's order. */
+function* sample(seed: number, ...samplers: Sampler[]): Strategy {
   const dice = seeded(seed);
-  for (;;) {
-    let position = 0;
-    yield ranking(
-      dice,
-      ({ id }) => id,
-      (_, priorities) => void (++position % FAIR_EVERY === 0 && priorities.clear()),
-    );
-  }
+  let hasGoroutines = false;
+  const { choices } = yield { pick: (_, about) => ((hasGoroutines ||= about === "order"), 0) };
+  if (hasGoroutines) yield fixing("order", NATIVE, following([]));
+  const length = Math.max(choices.length, 1);
+  for (let run = 0; ; run++) for (const sampler of samplers) yield sampler(dice, run, length);
 }
 
-/** Each of the three finds bugs that the others need very many runs for, so they take turns. */
-export function* mixed(seed: number): Strategy {
-  const searches = [random(seed), pct(seed), partialOrder(seed)];
-  for (;;) for (const search of searches) yield search.next().value as Chooser;
-}
+export const random = (seed: number) => sample(seed, uniform);
+export const pct = (seed: number) => sample(seed, priorities);
+/** Each of the three finds bugs that the others need very many runs for. */
+export const mixed = (seed: number) => sample(seed, uniform, priorities, partialOrder);

@@ -1,13 +1,27 @@
-import type { Chooser, Schedule } from "../simulator/schedule.js";
+import type { About, Chooser } from "../simulator/choices.js";
+import type { Schedule } from "../simulator/schedule.js";
 
-/** The choices that a run made, and how many options each had. */
+/** How a run went. */
 export interface Path {
+  /** The choices that it made, and how many options each had. */
   readonly choices: Schedule;
   readonly widths: readonly number[];
 }
 
 /**
- * A way to search. It yields a chooser for each run, and is told how that run went. It ends only when
- * it has covered every schedule, or has seen the program stray from an earlier run.
+ * A way to search. It yields a chooser for each run, and is told how that run went. Its first run is
+ * the one that makes every choice 0. It ends only when it has covered every schedule, or has seen the
+ * program stray from an earlier run.
  */
 export type Strategy = Generator<Chooser, "complete" | "diverged", Path>;
+
+/** The same chooser, but with `answer` for every choice of one kind. */
+export function fixing(about: About, answer: number, chooser: Chooser): Chooser {
+  return {
+    ...chooser,
+    pick(count, kind, options) {
+      const choice = chooser.pick(count, kind, options);
+      return kind === about ? answer : choice;
+    },
+  };
+}

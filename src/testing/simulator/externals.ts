@@ -1,167 +1,215 @@
-// The real world, as a simulation meets it. Nothing real reaches the program until the simulation
-// stops to gather it. All the results that it was waiting for then become tasks at once, so that the
-// schedule decides their order and real timing does not.
+// Real I/O that the program has declared. A call is two tasks: the request, and then the result. The
+// simulation makes one request at a time, and waits for its reply with the clock stopped. So the
+// schedule decides the order in which the server sees them, and the order in which the program hears
+// back, and real timing decides neither. A call that the server keeps waiting is left until nothing
+// else can run.
 
-import type { Wait } from "../../runtime/wait.js";
-import type { Goroutine } from "../../trace/recorder.js";
-import type { PlainTimer } from "./callbacks.js";
-import { real } from "./host.js";
+import type { Recorder } from "../../trace/recorder.js";
+import type { Assumption } from "./assumptions.js";
+import type { Lineage } from "./lineage.js";
+import type { NodeWork } from "./node-work.js";
+import type { Patience } from "./patience.js";
 import { gate, subscribe } from "./platform/promises.js";
-import type { Simulation } from "./simulation.js";
+import { Bell, real } from "./platform/real.js";
+import { realTurns } from "./platform/turns.js";
+import type { RunQueue, Task } from "./run-queue.js";
+import type { Armed, Timers } from "./timers.js";
 
-/** How long finished I/O is held back for the rest. Past this, the rest may be waiting for it. */
-const PATIENCE_MS = 500;
-/** How long a program that polls is made to wait for I/O that is known to be slow. */
-const GLANCE_MS = 10;
-
-interface External {
-  /** Set once the promise has settled. */
-  deliver: (() => void) | undefined;
-  /** It has outlasted our patience once, so nothing is held back for it again. */
-  slow: boolean;
-  /** Where its promise was made, if that was inside the simulation. */
-  readonly origin: { goroutine: Goroutine; step: number } | undefined;
+export interface ExternalsParts {
+  readonly lineage: Lineage;
+  readonly queue: RunQueue;
+  readonly timers: Timers;
+  readonly work: NodeWork;
+  readonly recorder: Recorder;
+  readonly patience: Patience;
+  readonly assumed: Set<Assumption>;
+  readonly isCareful: boolean;
 }
 
+/** What a call is, as far as it is known. */
+export interface Request {
+  /** Calls with the same name take about as long, and block or not alike. */
+  readonly name: string;
+  /** The client that it goes through. Its requests keep their order. */
+  readonly client?: object;
+}
+
+interface Call extends Request {
+  readonly result: Task;
+  /** The program made its promise, so it may hang on one of the program's plain timers. */
+  readonly isOwn: boolean;
+  hasReplied: boolean;
+}
+
+/** How long a client's blocked call keeps the clock stopped. Whoever blocks it may be asleep. */
+const CLOCK_MS = 2000;
+/** After this long, with nothing else left to happen, a client's call is taken to be stuck for good. */
+const STUCK_MS = 10_000;
+/** How long a program that polls is made to wait for a call that is known to be slow. */
+export const GLANCE_MS = 10;
+
 export class Externals {
-  private pending: External[] = [];
+  /** A call has been taken to be blocked. That is a guess, so the run may not replay. */
+  hasGuessed = false;
+  /** The calls that have been made, and have not had their result queued. */
+  open: Call[] = [];
+  /** Those of them that are to be waited for now. */
+  private due: Call[] = [];
   /** What the program has asked of the real world, to be done after the step. */
   private readonly outgoing: (() => void)[] = [];
-  /** What the real world has asked of the program, to be done at the next gathering. */
+  /** What the real world has asked of the program, to be done when a call is next waited for. */
   private readonly incoming: (() => void)[] = [];
-  private gathering = false;
-  private changed: (() => void) | undefined = undefined;
+  private readonly bell = new Bell();
 
-  constructor(private readonly simulation: Simulation) {}
+  constructor(private readonly parts: ExternalsParts) {}
 
-  get count(): number {
-    return this.pending.length;
+  get isBusy(): boolean {
+    return this.outgoing.length > 0 || this.due.length > 0;
   }
 
-  get hasOutgoing(): boolean {
-    return this.outgoing.length > 0;
+  /** Calls `work` on the real platform, when the schedule says. */
+  call<T>(work: () => T | PromiseLike<T>, request: Request): Promise<T> {
+    const [reply, send] = gate(work);
+    const task = this.parts.queue.make("request", () => {
+      this.later(send);
+      this.open.push(call);
+      this.due.push(call);
+    });
+    const [call, promise] = this.expect<T>(reply, request, false);
+    const { site, owner } = call.result;
+    this.parts.queue.push(Object.assign(task, { site, owner, lane: request.client ?? this }));
+    return promise;
   }
 
-  get isWorthWaitingFor(): boolean {
-    return this.pending.some(({ slow }) => !slow);
+  /** The program has begun this itself. What it has set off for it moves to the real platform. */
+  adopt<T>(reply: Promise<T>): Promise<T> {
+    const { lineage, work } = this.parts;
+    let first = lineage.originOf(reply);
+    if (first?.hold) first.hold.isHandled = true;
+    while (first?.parent?.job === lineage.job) first = first.parent;
+    if (first?.job === lineage.job) {
+      for (const origin of lineage.born.slice(first.index)) origin.isOutside = true;
+    }
+    const [call, promise] = this.expect<T>(reply, { name: "a promise" }, true);
+    this.open.push(call);
+    // If it is on its way to a server, it needs nothing more of the program.
+    if (work.socket?.job === lineage.job || this.due.length > 0) this.due.push(call);
+    if (work.socket?.job === lineage.job) work.socket = undefined;
+    return promise;
   }
 
-  add<T>(work: Promise<T> | (() => PromiseLike<T>), wait: Wait<T>): void {
-    const { current: goroutine, turns: step } = this.simulation;
-    const origin = typeof work === "function" ? undefined : { goroutine, step };
-    const external: External = { deliver: undefined, slow: false, origin };
-    this.pending.push(external);
-    const settled = (deliver: () => void) => {
-      external.deliver = deliver;
-      this.changed?.();
-    };
-    void subscribe(
-      typeof work === "function" ? this.startOutside(work) : work,
-      (value) => settled(() => wait.succeed(value as T)),
-      (error) => settled(() => wait.fail(error)),
-    );
-  }
-
-  /** Calls `fn` on the real platform, as soon as the step is over. */
-  startOutside(fn: () => unknown): Promise<unknown> {
-    const [result, open] = gate(fn);
-    this.outgoing.push(open);
-    return result;
-  }
-
-  flush(): void {
-    for (const open of this.outgoing.splice(0)) open();
+  /** Does `action` outside the simulation, once the step is over. */
+  later(action: () => void): void {
+    this.outgoing.push(action);
   }
 
   /** Something real has happened outside any step, and `react` would let the program know. */
   admit(react: () => void): void {
-    if (!this.gathering) return void this.incoming.push(react);
-    react();
-    this.changed?.();
+    this.incoming.push(react);
+    this.bell.ring();
   }
 
-  /** Lets everything through from now on. */
-  open(): void {
-    this.gathering = true;
+  /** Makes the requests of the last step, and waits for their replies. */
+  async send(): Promise<void> {
+    const { patience, isCareful } = this.parts;
+    for (const action of this.outgoing.splice(0)) action();
+    const began = real.now();
+    for (const call of this.due.splice(0)) {
+      const ms = began + patience.with(call.name, isCareful) - real.now();
+      if (await this.bell.until(() => call.hasReplied, ms)) {
+        patience.finished(call.name, real.now() - began);
+        this.deliver([call]);
+      } else {
+        patience.blocked(call.name);
+        this.hasGuessed = true;
+      }
+    }
+  }
+
+  /**
+   * Waits for the calls that are open, for at most `ms`. Returns whether the program can now go on.
+   * @param hasTimers The clock could move, if they were not waited for.
+   */
+  async gather(hasTimers: boolean, ms = Infinity): Promise<boolean> {
+    const { patience, isCareful, work } = this.parts;
+    const { open } = this;
+    const names = open.map(({ name }) => name);
+    const patient = Math.max(...names.map((name) => patience.with(name, isCareful)));
+    if (open.every(({ client }) => client)) {
+      const isKnown = names.every((name) => patience.outlastClock.has(name));
+      ms = Math.min(ms, !hasTimers ? STUCK_MS : isKnown ? patient : CLOCK_MS);
+    }
+    const lent = this.lendable();
+    const hasReplied = (call: Call) => call.hasReplied;
+    const isComplete = () => open.every(hasReplied);
+    const hasNews = () => this.incoming.length > 0 || open.some(hasReplied);
+    // Whatever ends together is delivered together, so that the schedule decides its order.
+    const isSoon = lent !== undefined && lent.timer.delay! <= patient;
+
+    const isInTime = await this.bell.until(
+      isSoon ? isComplete : hasNews,
+      Math.min(ms, lent?.timer.delay ?? ms),
+    );
+    if (isInTime) {
+      if (!(await this.bell.until(isComplete, patient))) {
+        for (const name of names) patience.blocked(name);
+      }
+      this.deliver(open.filter(({ hasReplied }) => hasReplied));
+    } else if (lent && lent.timer.delay! <= ms) {
+      lent.cancel!();
+      this.parts.queue.push(Object.assign(lent.task, { cancelled: false }));
+    } else {
+      if (hasTimers) for (const name of names) patience.outlastClock.add(name);
+      return false;
+    }
+    await realTurns();
+    if (this.open.length === 0 && open.some(({ isOwn }) => isOwn)) work.socket = undefined;
+    return true;
+  }
+
+  /** The stopped clock would never fire a plain timer that a call hangs on, so real time does. */
+  private lendable(): Armed | undefined {
+    const owners = this.open.flatMap(({ isOwn, result }) => (isOwn ? [result] : []));
+    const isSuspect = ({ timer, task }: Armed) =>
+      timer.delay !== undefined &&
+      owners.some(({ goroutine, madeIn }) => goroutine === task.goroutine && madeIn <= task.madeIn);
+    const suspects = [...this.parts.timers.armed.values()].filter(isSuspect);
+    return suspects.sort((a, b) => a.timer.delay! - b.timer.delay!)[0];
+  }
+
+  private expect<T>(reply: Promise<unknown>, request: Request, isOwn: boolean): [Call, Promise<T>] {
+    const { lineage, queue, recorder, assumed } = this.parts;
+    assumed.add("external");
+    let settle!: [(value: unknown) => void, (error: unknown) => void];
+    const promise = new Promise<T>((...both) => (settle = both as typeof settle));
+    const origin = lineage.originOf(promise) ?? lineage.stamp(promise)!;
+    origin.role = "wait";
+
+    const site = lineage.here();
+    const end = recorder.delay(lineage.goroutine, site, "result");
+    let tell: () => void;
+    const result = Object.assign(
+      queue.make("result", () => (end(), tell())),
+      { site, owner: origin },
+    );
+    const call = { ...request, result, isOwn, hasReplied: false };
+    const replied = (how: (outcome: unknown) => void) => (outcome: unknown) => {
+      tell = () => how(outcome);
+      call.hasReplied = true;
+      this.bell.ring();
+    };
+    void subscribe(reply, replied(settle[0]), replied(settle[1]));
+    return [call, promise];
+  }
+
+  /** Lets the program know what has happened outside its steps. */
+  letIn(): void {
     for (const react of this.incoming.splice(0)) react();
   }
 
-  /**
-   * Waits in real time, with the clock stopped, and then queues the results that have come.
-   * @param isIdle Nothing else can run, so it waits until there is at least one.
-   */
-  async gather(isIdle: boolean): Promise<void> {
-    const { simulation } = this;
-    const before = simulation.queue.size;
-    const isInterrupted = () => simulation.queue.size > before || simulation.failure !== undefined;
-    const isComplete = () => this.pending.every(({ deliver, slow }) => deliver || slow);
-    const hasResult = () => this.pending.some(({ deliver }) => deliver);
-
-    const began = real.now();
-    const patience = isIdle || this.isWorthWaitingFor ? PATIENCE_MS : GLANCE_MS;
-    const lent = new Map<PlainTimer, number>();
-    this.open();
-    while (!isInterrupted()) {
-      const waited = real.now() - began;
-      const isPatient = waited < patience;
-      if (!isPatient) for (const external of this.pending) external.slow = true;
-      if (isComplete() && (hasResult() || (!isIdle && !isPatient))) break;
-
-      const [timer, due] = this.nextLent(lent, waited, isPatient);
-      if (timer && due <= waited) await this.ringEarly(timer, lent);
-      else await this.pause(Math.min(due, isPatient ? patience : Infinity) - waited);
-    }
-    if (!isInterrupted()) {
-      for (const { deliver } of this.pending) deliver?.();
-      this.pending = this.pending.filter(({ deliver }) => !deliver);
-      if (this.pending.length === 0) simulation.realWork.clear();
-    }
-    this.gathering = false;
-  }
-
-  /**
-   * A promise that was made inside may hang on a plain timer, which the stopped clock would never
-   * fire. So timers run on real time: at first those that its goroutine set, and in the end all.
-   */
-  private nextLent(
-    lent: Map<PlainTimer, number>,
-    waited: number,
-    isPatient: boolean,
-  ): [PlainTimer | undefined, number] {
-    const origins = this.pending.flatMap(({ origin, deliver }) =>
-      origin && !deliver ? [origin] : [],
-    );
-    let next: [PlainTimer | undefined, number] = [undefined, Infinity];
-    for (const timer of this.simulation.callbacks.armed.values()) {
-      const { goroutine, madeIn } = timer.task!;
-      const isSuspect = origins.some(
-        (origin) => !isPatient || (origin.goroutine === goroutine && origin.step <= madeIn),
-      );
-      if (!isSuspect || timer.delay === undefined) continue;
-      if (!lent.has(timer)) lent.set(timer, waited + timer.delay);
-      if (lent.get(timer)! < next[1]) next = [timer, lent.get(timer)!];
-    }
-    return next;
-  }
-
-  private async ringEarly(timer: PlainTimer, lent: Map<PlainTimer, number>): Promise<void> {
-    lent.delete(timer);
-    this.gathering = false;
-    await this.simulation.runAlone(timer.task!);
-    this.open();
-  }
-
-  /** Until something happens, or for `ms`. */
-  private pause(ms: number): Promise<void> {
-    const { setTimeout, clearTimeout } = real;
-    if (!setTimeout || !clearTimeout) {
-      throw new Error(
-        "external() needs a real setTimeout, but fake timers were on when gochan/testing was imported",
-      );
-    }
-    return new Promise((resolve) => {
-      const timeout = ms < Infinity ? setTimeout(resolve, Math.ceil(ms)) : undefined;
-      this.changed = () => (clearTimeout(timeout), resolve());
-    });
+  private deliver(calls: Call[]): void {
+    this.letIn();
+    for (const { result } of calls) this.parts.queue.push(result);
+    this.open = this.open.filter((call) => !calls.includes(call));
   }
 }

@@ -12,6 +12,8 @@ const POLLS = new Set(["yield", "default", "immediate"]);
 const PROGRESS = new Set(["send", "recv", "close", "go", "end"]);
 
 export class Pace {
+  /** What counts towards `maxSteps`: every step but those of gochan's timers, and every fake. */
+  spent = 0;
   /** The step in which every goroutine was last blocked. */
   restedIn = 0;
   /** Polls since anything got done. */
@@ -20,10 +22,20 @@ export class Pace {
   private steps = 0;
   private counts = false;
 
+  constructor(private readonly maxSteps: number) {}
+
   /** Only a step that went in its turn counts, so that no goroutine is starved while time passes. */
   step(inTurn: boolean): void {
     this.counts = inTurn;
     if (inTurn) this.steps++;
+  }
+
+  /** Whether something that could be a step may go on within this one. If so, it counts as a step. */
+  mayGoOn(): boolean {
+    if (this.spent >= this.maxSteps || this.steps >= FREE_STEPS + STEPS_PER_MS) return false;
+    this.spent++;
+    this.steps++;
+    return true;
   }
 
   note(action: string): void {

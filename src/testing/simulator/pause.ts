@@ -1,57 +1,73 @@
 // For a person who makes the choices, one at a time.
 
 import { seal, type Trace } from "../../trace/trace.js";
-import { nameOf } from "./departures.js";
+import { type Chooser, MOST_OPTIONS } from "./choices.js";
+import type { Task } from "./run-queue.js";
 import { Runner, type RunOptions } from "./runner.js";
-import { type Chooser, type Schedule } from "./schedule.js";
+import { following, type Schedule } from "./schedule.js";
 
 /** A choice that is waiting to be made. Option `i` is taken by adding `i` to the schedule. */
 export interface Pause {
-  /** What runs next, which ready case of a select wins, or something else. */
-  readonly about: "task" | "case" | "choice";
-  readonly options: { goroutine: number; name: string; at?: string }[];
+  /** What runs next, which ready case of a select wins, whether a fake takes time, or something else. */
+  readonly about: "task" | "case" | "fake" | "choice";
+  readonly options: { goroutine: number; name: string; at?: string | undefined }[];
   /** What has happened so far. */
   readonly trace: Trace;
 }
 
-const MOST_OPTIONS = 100;
+type Program = () => Promise<unknown>;
+
+/** No run has this many choices in a row that are not worth asking about. */
+const MOST_SKIPPED = 1000;
+
+function runUntil(program: Program, schedule: Schedule, stopsAt: number, options: RunOptions) {
+  const runner = new Runner(program, options);
+  const chooser: Chooser = { ...following(schedule), stopsAt };
+  return runner.session(() => runner.run(chooser, "landmarks"));
+}
+
+/** The schedule that makes a person's `picks`, with a 0 for each choice that is not worth asking about. */
+export async function scheduleOf(
+  program: Program,
+  picks: readonly number[],
+  options: RunOptions,
+): Promise<Schedule> {
+  const schedule: number[] = [];
+  for (const pick of [...picks, undefined]) {
+    const stopsAt = schedule.length + MOST_SKIPPED;
+    const { widths } = (await runUntil(program, schedule, stopsAt, options)).choices;
+    while (widths[schedule.length] === 1) schedule.push(0);
+    if (pick !== undefined) schedule.push(pick);
+  }
+  return schedule;
+}
 
 /** Replays `schedule`, and describes the next choice. Undefined if the run ends without one. */
 export async function pauseAfter(
-  program: () => Promise<unknown>,
+  program: Program,
   schedule: Schedule,
   options: RunOptions,
 ): Promise<Pause | undefined> {
-  let pause: Pause | undefined;
-  const chooser: Chooser = {
-    pick(count, about, simulation) {
-      const position = simulation.choices.length;
-      if (position !== schedule.length) return (schedule[position] ?? 0) % count;
-
-      const { current, queue, recorder } = simulation;
-      function option(index: number): Pause["options"][number] {
-        if (about !== "task") return { goroutine: current.id, name: WORDS[about](index) };
-        const task = queue.option(index);
-        return { goroutine: task.goroutine.id, name: nameOf(task), at: task.site?.place };
-      }
-      const length = about === "seed" ? 1 : Math.min(count, MOST_OPTIONS);
-      pause = {
-        about: about === "task" || about === "case" ? about : "choice",
-        options: Array.from({ length }, (_, index) => option(index)),
-        trace: seal({ events: [...recorder.events], failure: undefined, stuck: false }),
-      };
-      simulation.failure ??= { kind: "error", summary: "paused" };
-      return 0;
-    },
+  const { choices, recorder } = await runUntil(program, schedule, schedule.length, options);
+  if (!choices.isAbandoned) return undefined;
+  const { about, count, goroutine, site, events, tasks } = choices.decisions.at(-1)!;
+  const option = (index: number) =>
+    about === "task"
+      ? describe(tasks[index]!)
+      : { goroutine: goroutine.id, name: nameOf(about, index), at: site?.place };
+  return {
+    about: about === "task" || about === "case" || about === "fake" ? about : "choice",
+    options: Array.from({ length: Math.min(count, MOST_OPTIONS) }, (_, index) => option(index)),
+    trace: seal({ events: recorder.events.slice(0, events), failure: undefined, stuck: false }),
   };
-  const runner = new Runner(program, options);
-  await runner.session(() => runner.run(chooser, "landmarks"));
-  return pause;
 }
 
-const WORDS = {
-  case: (index: number) => `ready case ${index + 1}`,
-  choice: (index: number) => String(index),
-  seed: () => "Math.random()",
-  switches: (index: number) => (index === 0 ? "go straight on" : "let others run first"),
-};
+function describe({ kind, goroutine, site }: Task): Pause["options"][number] {
+  const name = kind === "lapse" ? "time passes" : kind === "alarm" ? "a timer" : goroutine.name;
+  return { goroutine: goroutine.id, name, at: site?.place };
+}
+
+function nameOf(about: string, index: number): string {
+  if (about === "case") return `ready case ${index + 1}`;
+  return about === "fake" ? ["it ends at once", "it takes some time"][index]! : String(index);
+}

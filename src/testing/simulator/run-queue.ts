@@ -1,42 +1,42 @@
-// What could run next. The schedule may pick any task, within the orders that the platform guarantees:
+// What could run next. The schedule may pick any task, within two orders that the platform keeps:
 //
-// 1. The tasks of one lane run in order. There is a lane for each promise, for the timers of each
-//    delay, for immediates, for ticks, and for `queueMicrotask`.
-// 2. No timer or immediate comes between a callback and what that callback has resolved or queued.
-// 3. An immediate also waits for every goroutine that can run, unless there is a lag.
+// 1. The tasks of one lane run in order. There is a lane for the timers of each delay, one for
+//    immediates, and one for each real client.
+// 2. An immediate waits for every goroutine that is ready, unless there is a lag.
 
 import type { Wait } from "../../runtime/wait.js";
 import type { CallSite } from "../../trace/call-site.js";
-import type { Goroutine } from "../../trace/recorder.js";
+import { type Branch, CLOCK, type Goroutine } from "../../trace/recorder.js";
+import type { Lineage } from "./lineage.js";
 
 export type Kind =
-  /** A goroutine starts, or goes on after an operation or an `await` that may take any time. */
-  | "ordinary"
-  /** It goes on because another step has settled the promise that it awaits. */
-  | "prompt"
-  /** It goes on after `gosched`. */
+  /** A goroutine starts, or goes on after one of gochan's waits. Really these are microtasks. */
+  | "start"
+  | "resume"
+  /** Each of the others is a turn of the event loop. This one follows `gosched`. */
   | "yield"
-  /** It gets the result of real I/O. */
+  /** A fake that was held ends. */
+  | "fake"
+  /** Real I/O begins, or gives its result. */
+  | "request"
   | "result"
-  /** One of gochan's timers fires. */
+  /** One of gochan's timers fires, or one of the platform's. */
   | "alarm"
-  /** One of the platform's callbacks runs. */
-  | "microtask"
-  | "tick"
   | "timer"
   | "immediate"
-  /** No code runs: time passes, or real I/O finishes. */
-  | "lapse"
-  | "gather";
+  /** No code runs, and time passes. */
+  | "lapse";
 
 export interface Task {
   /** Counts up. Runs that have made the same choices so far agree on it. */
   readonly id: number;
   readonly kind: Kind;
   readonly goroutine: Goroutine;
+  /** Has the branch that it belongs to, which may be known only later. */
+  owner: { readonly branch: Branch | undefined };
   readonly run: () => void;
   /** Its line of execution: a goroutine, or one of the branches within a goroutine. */
-  strand: number;
+  readonly strand: number;
   site: CallSite | undefined;
   /** The wait that it resumes. */
   wait: Wait | undefined;
@@ -44,83 +44,103 @@ export interface Task {
   next: Task | undefined;
   cancelled: boolean;
   /** The steps that made it, that queued it, and that ran the task ahead of it in its lane. */
-  madeIn: number;
+  readonly madeIn: number;
   queuedIn: number;
   freedIn: number;
-  /** The virtual time at which it was queued. */
+  /** How many were queued before it, and the virtual time at which it was. */
+  place: number;
   since: number;
 }
 
-const CALLBACKS = new Set<Kind>(["microtask", "tick", "timer", "immediate"]);
-const PROMPT = new Set<Kind>(["prompt", "microtask", "tick"]);
 /** Taking a task from further back than this disturbs the order, to stay quick. */
 const ORDERED = 64;
 const NONE: readonly Task[] = [];
 
 export class RunQueue {
   size = 0;
-  /** How many of them are results of real I/O. */
-  results = 0;
+  /** How many of them are goroutines that the real event loop would run before its next turn. */
+  ready = 0;
   /** How many are timers that are due. Time waits for them, so that timers fire in order. */
   due = 0;
-  private prompt = 0;
-  private ordinary = 0;
-  /** Oldest first, from `head` on. */
+  /** Those that have no lane. Oldest first, from `head` on. */
   private tasks: Task[] = [];
   private head = 0;
-  /** The first of each of the platform's lanes. */
-  private callbacks: Task[] = [];
+  /** The first of each lane. */
+  private readonly firsts: Task[] = [];
   private readonly lastInLane = new Map<unknown, Task>();
   /** The options are `before`, `tasks` and `after`, in that order. */
   private before = NONE;
   private after = NONE;
+  private made = 0;
+  private queued = 0;
+  /** The task that is running, until the first one that it makes has inherited its strand. */
+  private parent: Task | undefined = undefined;
 
   constructor(
     private readonly lags: boolean,
-    private readonly now: { readonly turns: number; readonly time: number },
+    private readonly lineage: Lineage,
+    private readonly time: () => number,
   ) {}
 
-  get hasCallbacks(): boolean {
-    return this.callbacks.length > 0;
+  get hasLanes(): boolean {
+    return this.firsts.length > 0;
   }
 
   /** The virtual time since which a task has been kept waiting. */
   get since(): number {
-    return this.callbacks.reduce(
+    return this.firsts.reduce(
       (since, task) => Math.min(since, task.since),
       this.tasks[this.head]?.since ?? Infinity,
     );
   }
 
+  /** Makes a task, which is not yet in the queue. */
+  make(kind: Kind, run: () => void, goroutine = this.lineage.goroutine): Task {
+    const { lineage, parent } = this;
+    const id = ++this.made;
+    const inherits = goroutine === parent?.goroutine && goroutine !== CLOCK;
+    if (inherits) this.parent = undefined;
+    const branch = goroutine === lineage.goroutine ? lineage.branch : undefined;
+    // prettier-ignore
+    return {
+      id, kind, goroutine, owner: { branch }, run, strand: inherits ? parent.strand : id,
+      site: goroutine.at, wait: undefined, lane: undefined, next: undefined, cancelled: false,
+      madeIn: lineage.step, queuedIn: 0, freedIn: 0, place: 0, since: 0,
+    };
+  }
+
   push(task: Task): void {
-    task.queuedIn = this.now.turns;
-    task.since = this.now.time;
+    task.queuedIn = this.lineage.step;
+    task.place = this.queued++;
+    task.since = this.time();
     this.count(task, 1);
-    const last = task.lane === undefined ? undefined : this.lastInLane.get(task.lane);
-    if (task.lane !== undefined) this.lastInLane.set(task.lane, task);
+    if (task.lane === undefined) return void this.tasks.push(task);
+    const last = this.lastInLane.get(task.lane);
+    this.lastInLane.set(task.lane, task);
     if (last) last.next = task;
-    else this.admit(task);
+    else this.firsts.push(task);
   }
 
   /** Forgets the platform's callbacks that have been cleared. */
   sweep(): void {
-    for (let task; (task = this.callbacks.find(({ cancelled }) => cancelled));) this.remove(task);
+    for (let task; (task = this.firsts.find(({ cancelled }) => cancelled));) this.advance(task);
   }
 
   /**
    * Lays out the options, and returns how many there are. Option 0 is what the event loop would run.
-   * @param moves Further options, which come last.
-   * @param overdue The goroutines have had their time slice, and the callbacks go first.
+   * @param lapse A further option, which comes last.
+   * @param overdue The goroutines have had their time slice, and the lanes go first.
    */
-  offer(moves: readonly Task[], overdue: boolean): number {
+  offer(lapse: Task | undefined, overdue: boolean): number {
     this.before = NONE;
-    this.after = moves;
-    if (this.callbacks.length > 0) {
-      const free = this.callbacks.filter((task) => overdue || this.mayRun(task));
-      free.sort((a, b) => Number(PROMPT.has(b.kind)) - Number(PROMPT.has(a.kind)) || a.id - b.id);
-      const goesFirst = (task: Task) => overdue || this.isAheadOfGoroutines(task);
-      this.before = free.filter(goesFirst);
-      this.after = [...free.filter((task) => !goesFirst(task)), ...moves];
+    this.after = lapse ? [lapse] : NONE;
+    if (this.hasLanes) {
+      const oldest = this.ready > 0 ? -1 : (this.tasks[this.head]?.place ?? Infinity);
+      const free = this.firsts
+        .filter(({ kind }) => kind !== "immediate" || overdue || this.lags || this.ready === 0)
+        .sort((a, b) => a.place - b.place);
+      this.before = free.filter(({ place }) => overdue || place < oldest);
+      this.after = [...free.slice(this.before.length), ...this.after];
     }
     return this.before.length + this.tasks.length - this.head + this.after.length;
   }
@@ -132,59 +152,35 @@ export class RunQueue {
   }
 
   take(index: number): Task {
-    const task = this.option(index);
+    const task = (this.parent = this.option(index));
     const { tasks, head } = this;
     const at = head + index - this.before.length;
-    if (tasks[at] === task) {
+    if (task.lane !== undefined) {
+      this.advance(task);
+    } else if (task.kind !== "lapse") {
       if (at - head > ORDERED) tasks[at] = tasks[head]!;
       else for (let i = at; i > head; i--) tasks[i] = tasks[i - 1]!;
       if (++this.head > ORDERED && 2 * this.head > tasks.length) {
         this.tasks = tasks.slice(this.head);
         this.head = 0;
       }
-      this.leave(task);
-    } else if (CALLBACKS.has(task.kind)) {
-      this.remove(task);
+      this.count(task, -1);
     }
     return task;
   }
 
-  private mayRun({ kind }: Task): boolean {
-    if (PROMPT.has(kind)) return true;
-    return this.prompt === 0 && (kind === "timer" || this.lags || this.ordinary === 0);
-  }
-
-  private isAheadOfGoroutines({ kind, id }: Task): boolean {
-    const first = this.tasks[this.head];
-    if (!first) return true;
-    if (first.kind !== "ordinary" && first.kind !== "prompt" && PROMPT.has(kind)) return true;
-    return id < first.id && (kind === "microtask" || this.prompt + this.ordinary === 0);
-  }
-
-  private admit(task: Task): void {
-    (CALLBACKS.has(task.kind) ? this.callbacks : this.tasks).push(task);
-  }
-
-  private remove(callback: Task): void {
-    this.callbacks.splice(this.callbacks.indexOf(callback), 1);
-    this.leave(callback);
-  }
-
-  private leave(task: Task): void {
+  /** Takes the first of a lane out. */
+  private advance(task: Task): void {
+    const { next } = task;
     this.count(task, -1);
-    if (task.next) {
-      task.next.freedIn = this.now.turns + 1;
-      this.admit(task.next);
-    } else if (task.lane !== undefined) {
-      this.lastInLane.delete(task.lane);
-    }
+    this.firsts.splice(this.firsts.indexOf(task), 1, ...(next ? [next] : []));
+    if (next) next.freedIn = this.lineage.step + 1;
+    else this.lastInLane.delete(task.lane);
   }
 
   private count({ kind }: Task, change: number): void {
     this.size += change;
-    if (kind === "ordinary") this.ordinary += change;
-    else if (kind === "result") this.results += change;
+    if (kind === "start" || kind === "resume") this.ready += change;
     else if (kind === "alarm" || kind === "timer") this.due += change;
-    else if (PROMPT.has(kind)) this.prompt += change;
   }
 }

@@ -7,12 +7,14 @@ import {
   wrong,
   wrongNumber,
 } from "../../runtime/arguments.js";
-import { scheduler } from "../../runtime/scheduler.js";
 import { type Failure, report } from "../report.js";
 import { withPlatform } from "./platform/index.js";
-import { type Chooser, trim } from "./schedule.js";
+import type { Chooser } from "./choices.js";
+import type { Detail, Limits } from "./limits.js";
+import { Patience } from "./patience.js";
+import { trim } from "./schedule.js";
 import type { SimulationError } from "../simulation-error.js";
-import { type Detail, type Limits, Simulation } from "./simulation.js";
+import { simulating, Simulation } from "./simulation.js";
 
 /** Options of both `simulate` and `explore`. */
 export interface RunOptions {
@@ -20,11 +22,11 @@ export interface RunOptions {
   readonly seed?: number | undefined;
   /** Whether a wait left blocked when the program returns fails the run. The default is `"fail"`. */
   readonly leaks?: "fail" | "ignore" | undefined;
-  /** How often goroutines may start or resume before it is a livelock. The default is 200,000. */
+  /** How often goroutines may start or resume, or fakes end, before it is a livelock. The default is 200,000. */
   readonly maxSteps?: number | undefined;
-  /** Where goroutines can switch: at every `await` of a promise (the default), or only at gochan's own waits. */
+  /** What may take time: fakes and gochan's own waits (the default), or with `"operations"` only those waits. */
   readonly switchAt?: "awaits" | "operations" | undefined;
-  /** A timer due within this many ms may fire while goroutines can still run. The default is 0. */
+  /** A timer due within this many ms may fire while goroutines can still run, or fakes end. The default is 0. */
   readonly lag?: number | undefined;
   /** Virtual ms that the clock may run on after the program returns. The default is 0. */
   readonly grace?: number | undefined;
@@ -39,7 +41,7 @@ export function checkDuration(name: string, ms: number): void {
 }
 
 export function refuseNesting(caller: string): void {
-  if (scheduler instanceof Simulation) {
+  if (simulating()) {
     throw new Error(`${caller}() cannot be nested inside a simulation: call the program directly`);
   }
 }
@@ -49,6 +51,7 @@ let previousTurn: Promise<unknown> = Promise.resolve();
 /** One program, to be run under any number of schedules. */
 export class Runner {
   readonly limits: Limits;
+  readonly patience = new Patience();
 
   constructor(
     private readonly program: () => unknown,
@@ -79,7 +82,7 @@ export class Runner {
   /** Runs it once, after every run that was asked for earlier. */
   run(chooser: Chooser, detail: Detail = "search"): Promise<Simulation> {
     const turn = previousTurn.then(async () => {
-      const simulation = new Simulation(chooser, this.limits, detail);
+      const simulation = new Simulation(chooser, this.limits, detail, this.patience);
       await simulation.run(this.program);
       return simulation;
     });
@@ -91,7 +94,7 @@ export class Runner {
   }
 
   report(simulation: Simulation, failure: Failure, found = ""): SimulationError {
-    const schedule = trim(simulation.choices);
+    const schedule = trim(simulation.choices.made);
     const changed = Object.entries(this.limits).filter(
       ([key, value]) => value !== DEFAULTS[key as keyof Limits],
     );

@@ -1,39 +1,11 @@
-import type { Footprints } from "../search/dpor/footprints.js";
-import type { Simulation } from "./simulation.js";
-
 /**
  * The choices that a run made, in order. Any list of whole numbers from 0 is valid: each is taken
  * modulo the number of options, and past its end every choice is 0, which is first come, first served.
  */
 export type Schedule = readonly number[];
 
-/** What a choice decides. */
-export type About =
-  /** What runs next. `simulation.queue.option` gives the candidates. */
-  | "task"
-  /** Which ready case of a select wins. */
-  | "case"
-  /** What `choose` returns. */
-  | "choice"
-  /** The seed of `Math.random`. */
-  | "seed"
-  /** Whether the return of an operation such as `withLock` is a switch point, in this run. */
-  | "switches";
-
-/** A search of every schedule leaves these at 0, and says so in `assumes`. */
-export function isSampled(about: About): boolean {
-  return about === "seed" || about === "switches";
-}
-
-/** Makes a run's choices. */
-export interface Chooser {
-  /** Returns a number below `count`. */
-  pick(count: number, about: About, simulation: Simulation): number;
-  /** Is told what each step touches. */
-  readonly footprints?: Footprints;
-}
-
-export function following(schedule: Schedule): Chooser {
+/** Makes the choices that `schedule` lists. */
+export function following(schedule: Schedule): { pick(count: number): number } {
   let position = 0;
   return { pick: (count) => (schedule[position++] ?? 0) % count };
 }

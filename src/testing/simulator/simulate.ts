@@ -1,8 +1,8 @@
 import { checkCount, wrong } from "../../runtime/arguments.js";
-import { chooseAtRandom, scheduler } from "../../runtime/scheduler.js";
+import { chooseAtRandom } from "../../runtime/scheduler.js";
 import { refuseNesting, Runner, type RunOptions } from "./runner.js";
 import { following, type Schedule, seeded } from "./schedule.js";
-import { Simulation } from "./simulation.js";
+import { simulating } from "./simulation.js";
 import { seal, type Trace } from "../../trace/trace.js";
 
 /** Options of {@link simulate}. With neither `seed` nor `schedule`, it is first come, first served. */
@@ -39,35 +39,20 @@ export async function simulate<T>(
   if (run.failure) throw runner.report(run, run.failure);
   return {
     value: run.value as T,
-    elapsed: run.time,
-    schedule: run.choices,
+    elapsed: run.endedAt!,
+    schedule: run.choices.made,
     trace: seal({ events: run.recorder.events, failure: undefined, stuck: false }),
   };
 }
 
-/** Waits until every other goroutine is blocked or over. The clock does not move. */
+/** Waits until every fake has ended, and every other goroutine is blocked or over. The clock does not move. */
 export function settle(): Promise<void> {
-  if (scheduler instanceof Simulation) return scheduler.settle();
-  return Promise.reject(new Error("settle() works only inside simulate() or explore()"));
-}
-
-/**
- * Declares real I/O. A simulation waits for it with its clock stopped, and calls a function on the
- * real platform, once the caller has reached its next switch point. Elsewhere this only awaits it.
- */
-export function external<T>(work: PromiseLike<T> | (() => PromiseLike<T>)): Promise<T> {
-  const isPromise = typeof (work as PromiseLike<T> | undefined)?.then === "function";
-  if (!isPromise && typeof work !== "function") {
-    return Promise.reject(wrong("external's argument", "a promise or a function", work));
-  }
-  const promise = isPromise ? Promise.resolve(work as PromiseLike<T>) : undefined;
-  const start = work as () => PromiseLike<T>;
-  if (scheduler instanceof Simulation) return scheduler.external(promise ?? start);
-  return promise ?? new Promise((resolve) => resolve(start()));
+  const refusal = "settle() works only inside simulate() or explore()";
+  return simulating()?.settle() ?? Promise.reject(new Error(refusal));
 }
 
 /** A whole number below `count`. The search owns the choice; outside a simulation it is random. */
 export function choose(count: number): number {
   checkCount("count", count, 1);
-  return scheduler instanceof Simulation ? scheduler.pick(count, "choice") : chooseAtRandom(count);
+  return simulating()?.choices.pick(count, "choice") ?? chooseAtRandom(count);
 }

@@ -1,319 +1,247 @@
-// The deterministic scheduler. It holds back everything that could run as a task, lets one go, waits
-// for that one to reach its next switch points, and chooses again. The channel code is the production
-// code: only the decisions that it hands to the seam are made here.
+// One run of a program. This puts the parts together, and connects the platform to them.
 
-import {
-  type Access,
-  install,
-  type Scheduler,
-  scheduler,
-  type Subject,
-} from "../../runtime/scheduler.js";
-import { resumeFairly } from "../../runtime/time-slice.js";
+import type { Scheduler, Subject } from "../../runtime/scheduler.js";
 import { Wait } from "../../runtime/wait.js";
-import type { CallSite } from "../../trace/call-site.js";
-import { CLOCK, type Goroutine, Recorder } from "../../trace/recorder.js";
+import { CallSite } from "../../trace/call-site.js";
+import { type Goroutine, Recorder } from "../../trace/recorder.js";
 import { type Failure, thrownBy } from "../report.js";
-import type { Footprints } from "../search/dpor/footprints.js";
 import type { Assumption } from "./assumptions.js";
 import { Awaits } from "./awaits.js";
-import { Callbacks } from "./callbacks.js";
+import { Choices, type Chooser, type StepObserver } from "./choices.js";
 import { Externals } from "./externals.js";
-import { runToRest } from "./host.js";
+import { Fakes } from "./fakes.js";
+import { Goroutines } from "./goroutines.js";
+import type { Detail, Limits } from "./limits.js";
+import { Lineage, type Origin } from "./lineage.js";
 import { Loop } from "./loop.js";
+import { NodeWork } from "./node-work.js";
 import { Pace } from "./pace.js";
-import { forgetEntered, noteEntered } from "./platform/patch.js";
-import { follow, gate } from "./platform/promises.js";
-import { type Kind, RunQueue, type Task } from "./run-queue.js";
-import { type About, type Chooser, isSampled, scramble, seeded } from "./schedule.js";
-import { countFakeTimers, withRealWork } from "./verdicts.js";
+import type { Patience } from "./patience.js";
+import { hasHooks } from "./platform/hooks.js";
+import { type Guest, host } from "./platform/index.js";
+import { isInside } from "./platform/patch.js";
+import { Hold, subscribe, unseen } from "./platform/promises.js";
+import { follow } from "./platform/turns.js";
+import { RunQueue } from "./run-queue.js";
+import { seeded } from "./schedule.js";
+import { Timers } from "./timers.js";
+import { countFakeTimers, spinning, withSocket } from "./verdicts.js";
 import { VirtualClock } from "./virtual-clock.js";
-
-export interface Limits {
-  readonly leaks: "fail" | "ignore";
-  readonly maxSteps: number;
-  readonly switchAt: "awaits" | "operations";
-  readonly lag: number;
-  readonly grace: number;
-}
-
-/**
- * How much a run records. A "search" keeps its last events, and no places. The others keep every
- * event, with its place near the run's two ends; "landmarks" places the landmarks between them too.
- */
-export type Detail = "search" | "ends" | "landmarks";
 
 const RANDOM: Subject = { kind: "Math.random" };
 const SEEDS = 2 ** 20;
 const SEARCH_EVENTS_KEPT = 1000;
+/** So many ticks and looks at promises in one step are a loop that would hang the real event loop. */
+const MOST_SPINS = 1_000_000;
 
-export class Simulation implements Scheduler {
-  readonly clock = new VirtualClock(this);
-  readonly awaits = new Awaits(this);
-  readonly callbacks = new Callbacks(this);
-  readonly externals = new Externals(this);
-  readonly pace = new Pace();
-  readonly queue: RunQueue;
-  readonly recorder: Recorder;
-  readonly footprints: Footprints | undefined;
-  private readonly loop = new Loop(this);
+let running: Simulation | undefined;
 
-  /** The choices made, and how many options a search has to try at each. */
-  readonly choices: number[] = [];
-  readonly widths: number[] = [];
+/** The simulation whose code is running, if any. */
+export const simulating = (): Simulation | undefined => (isInside() ? running : undefined);
+
+export class Simulation {
   readonly assumed = new Set<Assumption>();
-  /** The kinds of real I/O that the program has begun and not declared. */
-  readonly realWork = new Set<string>();
-  /** Each goroutine that has not ended, with the last step that it took. */
-  readonly alive = new Map<Goroutine, number>();
-  /** The task that will resume each wait that has no outcome yet. */
-  readonly waits = new Map<Wait, Task>();
+  readonly unhandled = new Map<object, unknown>();
   /** How many of a test's fake timers were set before the run. */
   readonly fakeTimers = countFakeTimers();
-  readonly settling: Wait<void>[] = [];
+  readonly hasFakes: boolean;
+  readonly isCareful: boolean;
+  readonly isProof: boolean;
+  readonly observer: StepObserver | undefined;
 
-  /** How many steps have begun. */
-  turns = 0;
-  current: Goroutine = CLOCK;
-  /** Whether this step has done anything that another goroutine could see through gochan. */
-  hasActed = false;
-  /** The virtual time at which the program returned. */
+  // Each part is given only those above it.
+  readonly recorder: Recorder;
+  readonly lineage: Lineage;
+  readonly queue: RunQueue;
+  readonly choices: Choices;
+  readonly pace: Pace;
+  readonly clock: VirtualClock;
+  readonly timers: Timers;
+  readonly work: NodeWork;
+  readonly fakes: Fakes;
+  readonly awaits: Awaits;
+  readonly externals: Externals;
+  readonly goroutines: Goroutines;
+
+  /** The virtual times at which the program returned, and at which the verdict was in. */
   returnedAt: number | undefined = undefined;
+  endedAt: number | undefined = undefined;
   value: unknown = undefined;
   failure: Failure | undefined = undefined;
 
-  private outer: Scheduler | undefined = undefined;
-  /** The running task's strand, until the first task that this step makes inherits it. */
-  private strand: number | undefined = undefined;
-  private yielding = false;
-  private tasks = 0;
-  private selects = 0;
   private dice: ReturnType<typeof seeded> | undefined = undefined;
-  private over = false;
+  private spins = 0;
+  private spunIn = 0;
 
   constructor(
-    private readonly chooser: Chooser,
+    chooser: Chooser,
     readonly limits: Limits,
     readonly detail: Detail,
+    readonly patience: Patience,
   ) {
-    const isSearch = detail === "search";
-    this.queue = new RunQueue(limits.lag > 0, this);
-    this.recorder = new Recorder(() => this.time, isSearch ? SEARCH_EVENTS_KEPT : Infinity);
-    if (isSearch) this.recorder.places = "none";
-    else this.recorder.tellOutsiders();
-    this.footprints = chooser.footprints;
-    if (!this.switchesAtAwaits) this.assumed.add("operations");
-  }
-
-  get time(): number {
-    return this.clock.elapsed;
-  }
-
-  get inStep(): boolean {
-    return scheduler === this;
-  }
-
-  get switchesAtAwaits(): boolean {
-    return this.limits.switchAt === "awaits";
-  }
-
-  /** The program has returned, and has left no goroutine and no wait behind. */
-  get isDeserted(): boolean {
-    return this.alive.size === 0 && this.waits.size === 0;
+    const time = () => this.clock.elapsed;
+    this.hasFakes = limits.switchAt === "awaits";
+    this.isCareful = detail !== "search";
+    this.isProof = chooser.isProof === true;
+    this.observer = chooser.observer;
+    this.recorder = new Recorder(time, this.isCareful ? Infinity : SEARCH_EVENTS_KEPT);
+    this.recorder.tellOutsiders();
+    if (!this.isCareful) this.recorder.places = "none";
+    this.lineage = new Lineage((): Scheduler => this.goroutines, this.recorder);
+    this.queue = new RunQueue(limits.lag > 0, this.lineage, time);
+    this.choices = new Choices(chooser, this.queue, this.lineage, this.recorder, this.isCareful);
+    this.pace = new Pace(limits.maxSteps);
+    this.clock = new VirtualClock(this.queue, this.recorder, this.observer);
+    this.timers = new Timers(this.queue, this.clock, this.lineage, this.recorder, this);
+    this.work = new NodeWork(this.lineage);
+    this.fakes = new Fakes(this);
+    this.awaits = new Awaits(this);
+    this.externals = new Externals(this);
+    this.goroutines = new Goroutines(this);
   }
 
   async run(program: () => unknown): Promise<void> {
-    this.start(program, "main");
+    const loop = new Loop(this);
+    running = this; // eslint-disable-line @typescript-eslint/no-this-alias
+    host(this.guest());
     try {
-      await this.loop.run();
-      this.failure &&= withRealWork(this.failure, this);
+      this.goroutines.start(program, "main");
+      await follow(this.course(loop));
     } finally {
-      this.over = true;
-      // A channel or signal can outlive the run, and must not keep its waiters.
-      for (const wait of this.waits.keys()) wait.withdraw();
-      this.externals.open();
-      forgetEntered();
+      this.timers.isOver = true;
+      host((running = undefined));
     }
   }
 
-  // The seam.
+  private *course(loop: Loop) {
+    const { assumed, choices, clock, goroutines, recorder, work } = this;
+    yield* loop.run();
+    const failure = this.failure && withSocket(this.failure, this);
+    if (!this.hasFakes) assumed.add("operations");
+    else if (!hasHooks) assumed.add("instant");
+    if (clock.hadSeveral) assumed.add("timerOrder");
+    if (work.hasBegun) assumed.add("nodeWork");
 
-  start(fn: () => unknown, name: string): void {
-    const goroutine = this.recorder.spawn(this.turns > 0 ? this.current : undefined, name);
-    this.alive.set(goroutine, this.turns);
-    this.note("go");
-    const succeed = (value: unknown) => this.end(goroutine, undefined, value);
-    const fail = (error: unknown) => this.end(goroutine, thrownBy(goroutine, error));
-    const [, open] = gate(() => follow(fn, succeed, fail));
-    this.queue.push(this.task("ordinary", goroutine, open));
-  }
-
-  block(wait: Wait): void {
-    this.recorder.block(this.current, wait);
-    this.footprints?.block(wait);
-    this.expect(wait, "ordinary");
-  }
-
-  wake(wait: Wait): void {
-    if (wait.scheduler !== this) {
-      // It is a goroutine outside the simulation, and must not run as a part of this step.
-      const wake = () => (wait.scheduler ? wait.scheduler.wake(wait) : resumeFairly(wait));
-      return void this.externals.startOutside(wake);
-    }
-    if (this.over) return;
-    if (!this.waits.has(wait)) this.expect(wait, this.yielding ? "yield" : "ordinary");
-    this.yielding = false;
-    if (this.inStep || this.settling.includes(wait as Wait<void>)) this.queueResumption(wait);
-    else this.externals.admit(() => this.queueResumption(wait));
-  }
-
-  /** The offset varies what a run of zeros means, or one case of a select could starve another. */
-  choose(count: number): number {
-    return (this.pick(count, "case") + scramble(this.selects++)) % count;
-  }
-
-  record(action: string, subject?: Subject, value?: unknown, by?: Wait): void {
-    this.recorder.record(this.current, action, subject, value, by);
-    if (subject) this.footprints?.record(action, subject, value, by);
-    this.yielding = action === "yield";
-    this.note(action);
-  }
-
-  touch(subject: object, access: Access, whole?: Subject): void {
-    if (access === "new" && this.detail !== "search") this.recorder.made(subject, whole);
-    if (access === "close") this.hasActed = true;
-    this.footprints?.touch(subject, access, whole);
-  }
-
-  claim(promise: unknown, role: "inner" | "result"): void {
-    this.awaits.claim(promise, role);
+    this.endedAt = clock.elapsed;
+    choices.isClosed = recorder.isClosed = true;
+    goroutines.close();
+    yield* loop.windDown();
+    this.failure = failure;
   }
 
   // What the program can ask for.
 
   settle(): Promise<void> {
     const wait = new Wait<void>("settle");
-    this.expect(wait, "ordinary");
-    this.settling.push(wait);
-    return wait.promise;
-  }
-
-  external<T>(work: Promise<T> | (() => PromiseLike<T>)): Promise<T> {
-    const wait = new Wait<T>("external");
-    this.expect(wait, "result");
-    this.assumed.add("external");
-    this.externals.add(work, wait);
+    this.goroutines.expect(wait);
+    this.goroutines.settling.push(wait);
     return wait.promise;
   }
 
   /** The seed is one of the schedule's choices, so a schedule alone replays the numbers. */
-  random(): number {
+  private random(): number {
     this.assumed.add("random");
-    this.touch(RANDOM, "write");
-    this.dice ??= seeded(this.pick(SEEDS, "seed"));
+    this.goroutines.touch(RANDOM, "write");
+    this.dice ??= seeded(this.choices.pick(SEEDS, "seed"));
     return this.dice.pick(2 ** 32) / 2 ** 32;
   }
 
-  // What the other parts of the simulator use.
+  // What the parts report.
 
-  pick(count: number, about: About): number {
-    if (count === 1) return 0;
-    const choice = this.chooser.pick(count, about, this);
-    this.choices.push(choice);
-    this.widths.push(isSampled(about) ? 1 : count);
-    return choice;
-  }
+  readonly ended = (goroutine: Goroutine, value: unknown, thrown?: { cause: unknown }): void => {
+    if (thrown) this.failure ??= thrownBy(goroutine, thrown.cause);
+    else if (goroutine.id === 1) [this.value, this.returnedAt] = [value, this.clock.elapsed];
+  };
 
-  /** Makes a task, which is not yet in the queue. */
-  task(kind: Kind, goroutine: Goroutine, run: () => void): Task {
-    const id = ++this.tasks;
-    const strand = (goroutine === this.current && this.strand) || id;
-    if (goroutine === this.current) this.strand = undefined;
-    const { turns } = this;
-    // prettier-ignore
-    return {
-      id, kind, goroutine, run, strand, site: goroutine.at, wait: undefined, lane: undefined,
-      next: undefined, cancelled: false, madeIn: turns, queuedIn: turns, freedIn: turns, since: 0,
-    };
-  }
-
-  here(): CallSite | undefined {
-    return this.recorder.here(this.current);
-  }
-
-  /** The seam and the platform point here only during a step, so no other code is ever captured. */
-  step(task: Task): Promise<void> {
-    const begin = () => {
-      this.enter();
-      this.current = task.goroutine;
-      this.strand = task.strand;
-      this.hasActed = false;
-      task.run();
-    };
-    const end = () => {
-      this.callbacks.adopt();
-      this.awaits.endStep();
-      this.strand = undefined;
-      this.leave();
-    };
-    if (this.alive.has(task.goroutine)) this.alive.set(task.goroutine, this.turns);
-    return runToRest(begin, end);
-  }
-
-  runAlone(task: Task): Promise<void> {
-    return this.loop.runAlone(task);
-  }
-
-  enter(): void {
-    this.outer = scheduler;
-    noteEntered(this);
-    install(this);
-  }
-
-  leave(): void {
-    install(this.outer);
-  }
+  readonly released = (origin: Origin): void => this.awaits.settled(origin);
 
   /** One of the platform's callbacks has thrown. */
   crash(error: unknown): void {
-    this.recorder.mark(this.current, "fail", error);
-    this.failure ??= thrownBy(this.current, error, "a callback of ");
+    if (this.endedAt !== undefined) return;
+    const { goroutine } = this.lineage;
+    this.recorder.mark(goroutine, "fail", error);
+    this.failure ??= thrownBy(goroutine, error, "a callback of ");
   }
 
-  private note(action: string): void {
-    this.hasActed = true;
-    this.pace.note(action);
+  mayRepeat(): boolean {
+    const { alive, waits } = this.goroutines;
+    return this.endedAt === undefined && alive.size + waits.size > 0;
   }
 
-  private expect(wait: Wait, kind: Kind): void {
-    const task = this.task(kind, this.current, () => {
-      this.awaits.resumed(wait.promise);
-      wait.resume();
-    });
-    task.wait = wait;
-    this.waits.set(wait, task);
-    this.awaits.claim(wait.promise, "wait");
+  /** Whether this step has gone on for so long that it has to be cut off. */
+  private isSpinning(): boolean {
+    if (this.spunIn !== this.lineage.step) [this.spunIn, this.spins] = [this.lineage.step, 0];
+    if (++this.spins <= MOST_SPINS) return false;
+    this.failure ??= spinning(new CallSite(undefined));
+    return true;
   }
 
-  private queueResumption(wait: Wait): void {
-    if (this.over) return;
-    this.queue.push(this.waits.get(wait)!);
-    this.waits.delete(wait);
-    this.recorder.wake(wait);
-    this.footprints?.wake(wait);
-  }
-
-  private end(goroutine: Goroutine, failure: Failure | undefined, value?: unknown): void {
-    if (this.over && failure && !this.failure) throw failure.cause; // no report is left to carry it
-    const end = () => {
-      if (this.over) return;
-      this.alive.delete(goroutine);
-      this.recorder.end(goroutine, failure);
-      this.pace.note("end");
-      this.failure ??= failure;
-      if (goroutine.id === 1 && !failure) [this.value, this.returnedAt] = [value, this.time];
+  private guest(): Guest {
+    const { awaits, clock, fakes, goroutines, lineage, observer, timers, unhandled, work } = this;
+    return {
+      timers,
+      guard:
+        (callback) =>
+        (...args) => {
+          try {
+            if (!isInside() || !this.isSpinning()) callback(...args);
+          } catch (error) {
+            if (!isInside()) throw error;
+            this.crash(error);
+          }
+        },
+      promises: {
+        look: (promise, entry) => (this.isSpinning() ? forEver() : fakes.look(promise, entry)),
+        subscribed: (promise, entry) => awaits.subscribed(promise, entry),
+        combining: (promises) => awaits.combining(promises),
+      },
+      hooks: {
+        promised: (promise, parent, entry) => awaits.promised(promise, parent, entry),
+        settled(promise) {
+          const origin = lineage.originOf(promise);
+          if (origin) awaits.settled(origin);
+        },
+        requested: (resource, type) => work.requested(resource, type),
+        before(resource) {
+          const origin = lineage.originOf(resource);
+          if (origin && !lineage.inStep) work.arrived(resource, origin);
+          if (origin?.isOutside === false) {
+            awaits.resuming(origin);
+            if (timers.beatIn !== lineage.step) goroutines.ran(origin.goroutine);
+          }
+          lineage.before(origin);
+        },
+        after: () => lineage.after(),
+      },
+      errors: {
+        unhandled(promise, reason) {
+          const origin = lineage.originOf(promise);
+          const isOurs = !hasHooks || (origin ? !origin.isOutside : isInside());
+          return isOurs && unhandled.set(promise, reason).size > 0;
+        },
+        handled: (promise) => unhandled.delete(promise),
+        crash: (error) => this.crash(error),
+      },
+      readings: {
+        clock,
+        random: () => this.random(),
+        touch: (signal, access) => goroutines.touch(signal, access),
+        followed: (signals) => observer?.followed(signals),
+      },
+      border: {
+        really: (fn) => lineage.really(fn),
+        usedSocket: () => work.usedSocket(clock.elapsed),
+        compiling(promise) {
+          const end = work.begin();
+          void subscribe(promise, end, end);
+        },
+      },
     };
-    if (this.inStep) end();
-    else this.externals.admit(end);
   }
 }
+
+const forEver = () =>
+  new Hold(
+    unseen(() => new Promise(() => {})),
+    () => {},
+  );

@@ -1,29 +1,62 @@
 // The failures that the simulator itself detects.
 
-import { isFake } from "../../runtime/host.js";
+import { isFake, node } from "../../runtime/host.js";
+import { type CallSite, placeOfError } from "../../trace/call-site.js";
 import { causeOf, isFed, lockCycle } from "../../trace/causes.js";
-import { placeOfError } from "../../trace/call-site.js";
 import { title } from "../../trace/explain.js";
-import type { BlockedWait, Goroutine } from "../../trace/recorder.js";
 import { describeThrown } from "../../trace/preview.js";
+import type { BlockedWait, Goroutine, Recorder } from "../../trace/recorder.js";
 import type { Adrift, Failure } from "../report.js";
-import type { Simulation } from "./simulation.js";
+import type { Assumption } from "./assumptions.js";
+import type { Awaits } from "./awaits.js";
+import type { Externals } from "./externals.js";
+import type { Goroutines } from "./goroutines.js";
+import type { Limits } from "./limits.js";
+import type { Lineage } from "./lineage.js";
+import type { NodeWork } from "./node-work.js";
+import type { Pace } from "./pace.js";
+import { hasHooks } from "./platform/hooks.js";
+import type { VirtualClock } from "./virtual-clock.js";
 
-const DECLARE = "Wrap real I/O in external(), or replace it with an async fake.";
+/** What a verdict looks at. */
+export interface Scene {
+  readonly limits: Limits;
+  readonly recorder: Recorder;
+  readonly lineage: Pick<Lineage, "step">;
+  readonly assumed: Set<Assumption>;
+  readonly returnedAt: number | undefined;
+  readonly fakeTimers: number;
+  readonly clock: VirtualClock;
+  readonly pace: Pace;
+  readonly work: NodeWork;
+  readonly awaits: Pick<Awaits, "waiting">;
+  readonly externals: Externals;
+  readonly goroutines: Goroutines;
+}
+
+const DECLARE = `Declare the client once, outside the program, with the methods that go to the server:
+  const db = externalize(client, "query");
+Or declare the one call: await external(() => client.query(…))`;
 
 /** Nothing can run, and the clock has nowhere to go. Undefined if that is as it should be. */
-export function atRest(simulation: Simulation): Failure | undefined {
-  const { clock, limits, realWork, returnedAt } = simulation;
+export function atRest(scene: Scene): Failure | undefined {
+  const { assumed, clock, externals, goroutines, limits, returnedAt, work } = scene;
   const returned = returnedAt !== undefined;
-  if (clock.nextAlarm < Infinity) simulation.assumed.add("unfired");
-  if (returned && (limits.leaks === "ignore" || simulation.isDeserted)) return undefined;
+  if (clock.nextAlarm < Infinity) assumed.add("unfired");
+  const isDeserted = goroutines.alive.size + goroutines.waits.size === 0;
+  if (returned && (limits.leaks === "ignore" || isDeserted)) return undefined;
 
-  const adrift = adriftIn(simulation);
-  if (adrift.length > 0 && realWork.size > 0) {
-    const summary = "the program waits for real I/O, which the simulation cannot see";
-    return { kind: "nondeterminism", summary, adrift };
+  const adrift = adriftIn(scene);
+  if (externals.open.length > 0) {
+    const calls = externals.open.map(
+      ({ name, result }) => `${name} (${result.site?.place ?? "?"})`,
+    );
+    const summary = `nothing else can run, and the server has not answered ${calls.join(" or ")}`;
+    const advice = ["Look for a lock or a pooled connection that is never given back."];
+    return { kind: "deadlock", summary, adrift, advice };
   }
-  if (adrift.length > 0 && waitsForFakeTimer(simulation)) {
+  if (work.socket && (adrift.length > 0 || !returned)) return undeclared(scene);
+  if (adrift.length > 0 && waitsForFakeTimer(scene)) {
     return {
       kind: "nondeterminism",
       summary:
@@ -32,24 +65,55 @@ export function atRest(simulation: Simulation): Failure | undefined {
       advice: ["Turn the fake timers off: a simulation has its own clock."],
     };
   }
-  return returned ? leak(simulation, adrift) : deadlock(simulation, adrift);
+  return returned ? leak(scene, adrift) : deadlock(scene, adrift);
 }
 
-function deadlock({ recorder }: Simulation, adrift: Adrift[]): Failure {
+function deadlock({ recorder }: Scene, adrift: Adrift[]): Failure {
   const blocked = [...recorder.blocked.values()];
-  if (blocked.length === 0) {
-    const summary = "the program awaits a plain promise that nothing settles";
-    const advice = [
-      `If that promise stands for real I/O, the simulation cannot see it.\n${DECLARE}`,
-    ];
-    return { kind: "deadlock", summary, adrift, blamesAdrift: true, advice };
+  if (blocked.length > 0) {
+    const summary =
+      causeOf(blocked, recorder) ?? "the program has not returned, and no goroutine can go on";
+    return { kind: "deadlock", summary, adrift, advice: outsideAdvice(blocked) };
   }
-  const summary =
-    causeOf(blocked, recorder) ?? "the program has not returned, and no goroutine can go on";
-  return { kind: "deadlock", summary, adrift, advice: outsideAdvice(blocked) };
+  const summary = "the program awaits a plain promise that nothing settles";
+  const failure = { kind: "deadlock", summary, adrift, blamesAdrift: true } as const;
+  // A client that is still connecting, or a subscriber, waits without having written anything.
+  const hasSockets = node?.getActiveResourcesInfo().some((kind) => /TCPSocket|Connect/.test(kind));
+  if (!hasSockets && hasHooks) return failure;
+  const hedged = hasSockets ? `${summary}, unless it may be real I/O on an open socket` : summary;
+  return {
+    ...failure,
+    summary: hedged,
+    advice: [`If it is real I/O, it is not declared. ${DECLARE}`],
+  };
 }
 
-function leak({ clock, limits, recorder }: Simulation, adrift: Adrift[]): Failure {
+/** The program waits on a socket. */
+export function undeclared(scene: Scene): Failure {
+  const place = scene.work.socket!.site.place;
+  return {
+    kind: "nondeterminism",
+    summary: "the program may be waiting for real I/O on a socket, which has to be declared",
+    explanation: place && `it used the socket at ${place}`,
+    adrift: adriftIn(scene),
+    advice: [DECLARE],
+  };
+}
+
+/** A socket can be the cause of any failure, and most likely is if a timeout has fired since. */
+export function withSocket(failure: Failure, scene: Scene): Failure {
+  const { socket } = scene.work;
+  if (!socket || failure.advice?.includes(DECLARE)) return failure;
+  if (scene.clock.elapsed > socket.time) {
+    const explanation = `meanwhile the clock ran on, and it ended in ${failure.kind}: ${failure.summary}`;
+    const { summary, advice } = undeclared(scene);
+    return { ...failure, kind: "nondeterminism", summary, explanation, advice };
+  }
+  const advice = `The program used a socket that is not declared. ${DECLARE}`;
+  return { ...failure, advice: [...(failure.advice ?? []), advice] };
+}
+
+function leak({ clock, limits, recorder }: Scene, adrift: Adrift[]): Failure {
   const blocked = [...recorder.blocked.values()];
   const count = blocked.length + adrift.length;
   const timed = new Set([...clock.pending].map(({ goroutine }) => goroutine));
@@ -80,9 +144,10 @@ function leak({ clock, limits, recorder }: Simulation, adrift: Adrift[]): Failur
 }
 
 /** The run has reached `maxSteps`. */
-export function outOfSteps(simulation: Simulation): Failure {
-  const { alive, clock, limits, pace, recorder, turns, waits } = simulation;
-  const isOld = (step: number) => step < turns / 2;
+export function outOfSteps(scene: Scene): Failure {
+  const { clock, limits, lineage, pace, recorder } = scene;
+  const { alive, waits } = scene.goroutines;
+  const isOld = (step: number) => step < lineage.step / 2;
   const stuck = [...recorder.blocked].flatMap(([wait, blocked]) =>
     isOld(waits.get(wait)!.madeIn) ? [blocked] : [],
   );
@@ -93,17 +158,23 @@ export function outOfSteps(simulation: Simulation): Failure {
   // Only timers keep it going, main is among those left behind, and no long timer is yet to fire.
   const isHeartbeat =
     !isOld(pace.restedIn) &&
-    simulation.returnedAt === undefined &&
+    scene.returnedAt === undefined &&
     (active[0]?.id !== 1 || stuck.some(({ goroutine }) => goroutine.id === 1)) &&
     ![...clock.pending].some(({ madeIn }) => isOld(madeIn));
-  if (isHeartbeat && starved.length > 0) {
+  const adrift = adriftIn(scene).filter(({ goroutine }) => !isActive(goroutine));
+  if (isHeartbeat && (starved.length > 0 || adrift[0]?.goroutine.id === 1)) {
     const names = active.slice(0, 3).map(({ id, name }) => title(id, name));
     const ticking = names.length > 0 ? `, in ${names.join(" and ")}` : "";
+    const otherwise =
+      starved.length > 0
+        ? "the program has not returned, and its waits never end"
+        : "the program awaits a plain promise that nothing settles";
     return {
       kind: "deadlock",
-      summary:
-        causeOf(starved, recorder) ?? "the program has not returned, and its waits never end",
-      explanation: `only timers still fire${ticking}, and have for ${clock.elapsed - starved.at(-1)!.event.time} virtual ms`,
+      summary: causeOf(starved, recorder) ?? otherwise,
+      explanation: `only timers still fire${ticking}, and have for ${clock.elapsed - (starved.at(-1)?.event.time ?? 0)} virtual ms`,
+      adrift,
+      blamesAdrift: starved.length === 0,
       advice: ["If one of those is meant to end the waits later still, raise maxSteps."],
     };
   }
@@ -112,6 +183,14 @@ export function outOfSteps(simulation: Simulation): Failure {
     summary: `the program is still running after ${limits.maxSteps} steps`,
     explanation: lockCycle(stuck),
     advice: ["Look for a loop that never ends. If the run is just long, raise maxSteps."],
+  };
+}
+
+export function spinning(site: CallSite): Failure {
+  return {
+    kind: "livelock",
+    summary: "ticks or microtasks queue each other without end, so the event loop never turns",
+    explanation: site.place && `one of them is at ${site.place}`,
   };
 }
 
@@ -137,34 +216,39 @@ export function unrepeatable(summary: string, original: Failure | undefined): Fa
   };
 }
 
-/** Real I/O can be the cause of any failure, so a report says what is known of it. */
-export function withRealWork(failure: Failure, { realWork, externals }: Simulation): Failure {
-  if (realWork.size === 0 || externals.count > 0) return failure;
-  const advice = `The program began real work that has not finished (${[...realWork].join(", ")}).\n${DECLARE}`;
-  return { ...failure, advice: [...(failure.advice ?? []), advice] };
-}
-
 function outsideAdvice(blocked: BlockedWait[]): string[] {
   if (!blocked.some(({ subjects }) => subjects.some(({ isOutside }) => isOutside))) return [];
   return ["Make channels, timers and contexts inside the program, or wait in external(() => …)."];
 }
 
-/** The goroutines that are left on a plain promise, each at its innermost `await`. */
-function adriftIn({ alive, awaits, waits }: Simulation): Adrift[] {
-  const adrift = new Map<Goroutine, Adrift & { step: number }>();
+/** What is left on a plain promise: each goroutine or branch, at the user's innermost `await`. */
+function adriftIn({ awaits, goroutines: { alive, waits } }: Scene): Adrift[] {
+  const blocked = new Set<unknown>();
+  for (const { goroutine, owner } of waits.values()) blocked.add(owner.branch ?? goroutine);
+  const stuck = new Map<unknown, Adrift & { job: number }>();
+  for (const { goroutine, branch, site, job, role, parent } of awaits.waiting) {
+    const lane = branch ?? goroutine;
+    if (!alive.has(goroutine) || blocked.has(lane) || role === "combined") continue;
+    if (!site!.isUsers || job <= (stuck.get(lane)?.job ?? 0)) continue;
+    stuck.set(lane, { goroutine, branch, site, job, made: parent?.site });
+  }
+  // One that only waits for its branches has nothing to add.
+  const forked = new Set(
+    [...stuck.values()].flatMap((each) => (each.branch ? each.goroutine : [])),
+  );
+  for (const { goroutine } of waits.values()) forked.add(goroutine);
   for (const goroutine of alive.keys()) {
-    adrift.set(goroutine, { goroutine, site: goroutine.site, step: 0 });
+    if (forked.has(goroutine)) stuck.delete(goroutine);
+    else if (!stuck.has(goroutine)) {
+      stuck.set(goroutine, { goroutine, site: goroutine.site, job: 0 });
+    }
   }
-  for (const { goroutine } of waits.values()) adrift.delete(goroutine);
-  for (const reaction of awaits.waiting) {
-    const known = adrift.get(reaction.goroutine);
-    if (known && reaction.step > known.step) adrift.set(reaction.goroutine, reaction);
-  }
-  return [...adrift.values()];
+  const id = ({ goroutine, branch }: Adrift) => (branch ?? goroutine).id;
+  return [...stuck.values()].sort((a, b) => id(a) - id(b));
 }
 
 /** A fake that was turned on inside the program, or that a module kept when it was imported. */
-function waitsForFakeTimer({ fakeTimers }: Simulation): boolean {
+function waitsForFakeTimer({ fakeTimers }: Scene): boolean {
   return isFake(setTimeout) && countFakeTimers() !== fakeTimers;
 }
 

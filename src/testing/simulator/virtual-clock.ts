@@ -1,9 +1,9 @@
 import { AlarmHeap } from "../../runtime/alarm-heap.js";
 import type { Clock } from "../../runtime/clock.js";
 import { ready } from "../../runtime/wait.js";
-import { CLOCK } from "../../trace/recorder.js";
-import type { Task } from "./run-queue.js";
-import type { Simulation } from "./simulation.js";
+import { CLOCK, type Recorder } from "../../trace/recorder.js";
+import type { StepObserver } from "./choices.js";
+import type { RunQueue, Task } from "./run-queue.js";
 
 /** Midnight UTC on 1 January 2000, as in Go's synctest. */
 const EPOCH = 946_684_800_000;
@@ -13,13 +13,19 @@ export class VirtualClock implements Clock {
   elapsed = 0;
   /** Whether the program has looked at the time since this was last cleared. */
   wasRead = false;
+  /** Whether two alarms have been set at one time. */
+  hadSeveral = false;
   /** The tasks whose alarms are set. */
   readonly pending = new Set<Task>();
   private readonly alarms = new AlarmHeap();
   /** The timers that nobody waits for. They need no task, but a poll can see that they are due. */
   private readonly expected = new AlarmHeap();
 
-  constructor(private readonly simulation: Simulation) {}
+  constructor(
+    private readonly queue: RunQueue,
+    private readonly recorder: Recorder,
+    private readonly observer: StepObserver | undefined,
+  ) {}
 
   now(): number {
     return EPOCH + this.monotonic();
@@ -44,21 +50,21 @@ export class VirtualClock implements Clock {
   }
 
   alarm(ms: number, ring: () => void): () => void {
-    return this.queueAfter(ms, this.simulation.task("alarm", CLOCK, ring));
+    return this.queueAfter(ms, this.queue.make("alarm", ring, CLOCK));
   }
 
   /** Returns the function that cancels the task, even if it is already in the queue. */
   queueAfter(ms: number, task: Task): () => void {
     if (ms === Infinity) return () => {};
-    const { simulation } = this;
-    simulation.touch(task, "new");
+    this.observer?.touch(task, "new");
+    this.hadSeveral ||= this.pending.size > 0;
     this.pending.add(task);
     const alarm = this.alarms.add(this.elapsed + Math.max(ms, 0), () => {
       this.pending.delete(task);
-      simulation.queue.push(task);
+      this.queue.push(task);
     });
     return () => {
-      simulation.touch(task, "write");
+      this.observer?.touch(task, "write");
       task.cancelled = true;
       this.pending.delete(task);
       this.alarms.remove(alarm);
@@ -76,7 +82,7 @@ export class VirtualClock implements Clock {
 
   moveTo(time: number): void {
     this.elapsed = Math.min(time, this.nextAlarm);
-    this.simulation.recorder.mark(CLOCK, "clock", this.elapsed);
+    this.recorder.mark(CLOCK, "clock", this.elapsed);
   }
 
   /** Queues the tasks whose time has come. */

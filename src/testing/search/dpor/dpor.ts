@@ -9,7 +9,9 @@
 // 2. Reverse: for each race, make sure that the node of its earlier step will try the other order.
 // 3. Backtrack: go to the deepest node that has something left to try.
 
-import type { Chooser, Schedule } from "../../simulator/schedule.js";
+import type { Assumption } from "../../simulator/assumptions.js";
+import type { Chooser } from "../../simulator/choices.js";
+import type { Schedule } from "../../simulator/schedule.js";
 import type { Path, Strategy } from "../strategy.js";
 import { Footprints, type Step } from "./footprints.js";
 import { add, conflict, type Footprint } from "./independence.js";
@@ -36,11 +38,17 @@ interface Plan {
   readonly avoid: Set<number>;
 }
 
-export function* dpor(): Strategy {
+export function* dpor(assumed: Set<Assumption>): Strategy {
+  assumed.add("variables");
   const nodes: Node[] = [];
-  for (let plan: Plan | undefined = { prefix: [], avoid: new Set() }; plan;) {
-    const footprints = new Footprints();
-    const path: Path = yield chooserFor(plan, footprints);
+  let isFirst = true;
+  for (let plan: Plan | undefined = { prefix: [], avoid: new Set() }; plan; isFirst = false) {
+    // After the first run every fake is held. It is then a step, which may commute with others.
+    const [footprints, fakes] = [new Footprints(), new Set<number>()];
+    const { choices, widths } = yield chooserFor(plan, footprints, isFirst ? 0 : 1, fakes);
+    if (fakes.size > 0) assumed.add("slowFakes");
+    if (fakes.size > 0 && isFirst) continue;
+    const path = { choices, widths: widths.map((width, at) => (fakes.has(at) ? 1 : width)) };
     const { steps } = footprints;
     const repeats = ({ options }: Node, i: number) => options.length === steps[i]?.options.length;
     if (!nodes.every(repeats)) return "diverged";
@@ -54,13 +62,24 @@ export function* dpor(): Strategy {
   return "complete";
 }
 
-function chooserFor({ prefix, avoid }: Plan, footprints: Footprints): Chooser {
+/** @param fakes Is given the positions at which a fake was met, and answered with `forFakes`. */
+function chooserFor(
+  plan: Plan,
+  observer: Footprints,
+  forFakes: number,
+  fakes: Set<number>,
+): Chooser {
+  const { prefix, avoid } = plan;
+  let made = 0;
   return {
-    footprints,
-    pick(count, about, { choices, queue }) {
-      if (choices.length < prefix.length) return prefix[choices.length]! % count;
-      if (about !== "task" || choices.length > prefix.length + MOST_PUT_OFF) return 0;
-      for (let i = 0; i < count; i++) if (!avoid.has(queue.option(i).id)) return i;
+    observer,
+    isProof: true,
+    pick(count, about, options) {
+      const position = made++;
+      if (about === "fake") return (fakes.add(position), forFakes);
+      if (position < prefix.length) return prefix[position]! % count;
+      if (about !== "task" || position > prefix.length + MOST_PUT_OFF) return 0;
+      for (let i = 0; i < count; i++) if (!avoid.has(options.option(i).id)) return i;
       return 0;
     },
   };

@@ -5,7 +5,7 @@ import { Chan } from "../../../chan/chan.js";
 import type { Access, Subject } from "../../../runtime/scheduler.js";
 import type { Wait } from "../../../runtime/wait.js";
 import type { Task } from "../../simulator/run-queue.js";
-import type { Simulation } from "../../simulator/simulation.js";
+import type { StepObserver } from "../../simulator/choices.js";
 import { add, EVERYTHING, type Footprint, type Key, Use } from "./independence.js";
 
 export interface Step {
@@ -68,12 +68,11 @@ export interface History {
 const SIGNALS: Subject = { kind: "AbortSignal" };
 const GIVES = new Set(["unlock", "rUnlock", "release"]);
 
-export class Footprints {
+export class Footprints implements StepObserver {
   readonly steps: Step[] = [];
   readonly operations: Operation[] = [];
   readonly histories = new Map<object, History>();
   private readonly waits = new Map<Wait, Operation>();
-  private readonly subscribers = new Map<unknown, Step>();
   /** The contexts that a plain signal follows. */
   private readonly leaders = new Set<History>();
   /** The operation that has been announced, and has neither blocked nor finished. */
@@ -86,19 +85,13 @@ export class Footprints {
     return this.steps.at(-1)!;
   }
 
-  begin(
-    task: Task,
-    simulation: Simulation,
-    count: number,
-    isIrregular: boolean,
-    position = simulation.choices.length,
-  ): void {
+  begin(task: Task, options: number[], position: number, isIrregular: boolean): void {
     // What makes the platform's queues matter cannot be moved past anything either.
     if (isIrregular && this.steps.length > 0) add(this.step.footprint, EVERYTHING, Use.write);
     const step: Step = {
       index: this.steps.length,
       task: task.id,
-      options: [],
+      options,
       position,
       made: this.made,
       barrier: this.lastBarrier,
@@ -107,7 +100,6 @@ export class Footprints {
       footprint: new Map(),
       reliesOn: new Map(),
     };
-    for (let i = 0; i < count; i++) step.options.push(simulation.queue.option(i).id);
     for (const turn of [task.madeIn, task.queuedIn, task.freedIn]) {
       if (turn > 0 && turn <= step.index) step.causes.push(this.steps[turn - 1]!);
     }
@@ -180,7 +172,11 @@ export class Footprints {
     if (!operation) return;
     this.waits.set(wait, operation);
     const [first] = operation.cases;
-    if (first?.history.subject.kind === "WaitGroup" && !wait.failed) operation.taken = first;
+    if (first?.history.subject.kind === "WaitGroup" && !wait.failed) {
+      operation.taken = first;
+      // A `done` that comes later is no cause of this wait's end.
+      operation.enablers.push(...first.history.outs.map((done) => done.step));
+    }
     if (!blocked) return;
 
     // This step takes the operation out of its other queues.
@@ -190,15 +186,11 @@ export class Footprints {
     }
   }
 
-  /** Those who wait for one promise go on in the order in which they came. */
-  subscribed(promise: unknown): void {
-    const first = this.subscribers.get(promise) ?? this.step;
-    this.subscribers.set(promise, first);
-    if (first === this.step) return;
-    for (const step of [first, this.step]) add(step.footprint, "promise", Use.write);
+  shared(step: number): void {
+    const footprint = this.steps[step - 1]?.footprint;
+    if (footprint) add(footprint, "promise", Use.write);
   }
 
-  /** `AbortSignal.any` was called. */
   followed(signals: Iterable<AbortSignal>): void {
     for (const signal of signals) {
       this.leaders.add(this.historyOf(signal));

@@ -77,10 +77,8 @@ function resolve(operation: Operation): void {
   }
   for (const each of others) add(step.footprint, each.history.key, passedOver(each));
 
-  if (taken?.way === "recv" && !tookValue) {
-    const { subject, closedIn, outs } = taken.history;
-    if (subject.kind === "WaitGroup") enablers.push(...outs.map((done) => done.step));
-    else if (closedIn) enablers.push(closedIn);
+  if (taken?.way === "recv" && !tookValue && taken.history.closedIn) {
+    enablers.push(taken.history.closedIn);
   }
   for (const enabler of new Set(enablers)) {
     if (resumedIn && enabler.index >= resumedIn.index) continue;

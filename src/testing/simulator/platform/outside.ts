@@ -1,53 +1,40 @@
-// What a program may call that must stay real, because its state outlives the run: the console, which
-// a test runner forwards with promises and timers of its own; Node's `fetch`; and gochan's real clock.
+// Where a program touches the real world without a word.
 
 import { hostClock } from "../../../runtime/host-clock.js";
-import { realProcess } from "../host.js";
 import { type Call, divert, type Undo } from "./patch.js";
-import { soon } from "./promises.js";
+import { builtin, realProcess } from "./real.js";
 
-/** How long a chain of microtasks a real call may start. */
-const GENERATIONS = 12;
+export interface Border {
+  /** Calls `fn` on the real platform, in the middle of a step. */
+  really<T>(fn: () => T): T;
+  /** The program has begun to use a socket, and has not declared it. */
+  usedSocket(): void;
+  /** The engine is working on this, on a thread of its own. */
+  compiling(promise: Promise<unknown>): void;
+}
+
 const CONSOLE = ["log", "info", "warn", "error", "debug", "trace", "dir", "table"];
-const BODY = ["text", "json", "arrayBuffer", "bytes", "blob", "formData"];
 
-/**
- * Makes a call outside the simulation, in the middle of a step. Microtasks run in order, so those
- * that follow from the call stay between one that leaves the simulation and one that enters it again.
- */
-function really({ simulation, proceed }: Call): unknown {
-  function repeat(action: () => void, left: number): void {
-    if (left > 0) void soon(() => repeat(action, left - 1));
-    action();
-  }
-  repeat(() => simulation.leave(), GENERATIONS);
-  try {
+export function patchOutside(border: () => Border): Undo[] {
+  const really = ({ proceed }: Call) => border().really(proceed);
+  function socket({ proceed }: Call): unknown {
+    border().usedSocket();
     return proceed();
-  } finally {
-    repeat(() => simulation.enter(), GENERATIONS);
   }
-}
-
-function afterStep({ simulation, proceed }: Call): Promise<unknown> {
-  simulation.realWork.add("fetch");
-  return simulation.externals.startOutside(proceed);
-}
-
-function fetchOutside(call: Call): Promise<unknown> {
-  async function proceed(): Promise<unknown> {
-    const response = (await call.proceed()) as object;
-    for (const key of BODY) divert(response, key, afterStep);
-    return response;
+  function compile({ proceed }: Call): unknown {
+    const promise = proceed() as Promise<unknown>;
+    border().compiling(promise);
+    return promise;
   }
-  return afterStep({ ...call, proceed });
-}
-
-export function patchOutside(): Undo[] {
+  const { WebAssembly } = globalThis as { WebAssembly?: object };
+  const sockets = builtin?.("net").Socket.prototype;
   return [
+    // These stay real, because their state outlives the run. A test runner forwards the console with
+    // promises and timers of its own.
     ...CONSOLE.map((key) => divert(console, key, really)),
     ...[realProcess?.stdout, realProcess?.stderr].map((stream) => divert(stream, "write", really)),
     ...["now", "monotonic", "alarm"].map((key) => divert(hostClock, key, really)),
-    // A test's own stand-in for fetch belongs inside.
-    divert(globalThis, "fetch", fetchOutside, (fetch) => /undici|fetchImpl/.test(String(fetch))),
+    ...["connect", "_write", "_writev"].map((key) => divert(sockets, key, socket)),
+    ...["compile", "instantiate"].map((key) => divert(WebAssembly, key, compile)),
   ];
 }

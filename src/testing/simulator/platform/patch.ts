@@ -1,25 +1,12 @@
 // How the platform is diverted. A replacement acts only during a step of a simulation. At any other
 // time it passes straight through, so the rest of the process sees no difference.
 
-import { scheduler } from "../../../runtime/scheduler.js";
-import type { Simulation } from "../simulation.js";
+import { isLive } from "../../../runtime/scheduler.js";
 
 export type Undo = () => void;
 
-let entered: Simulation | undefined;
-
-export function noteEntered(simulation: Simulation): void {
-  entered = simulation;
-}
-
-export function forgetEntered(): void {
-  entered = undefined;
-}
-
-/** The simulation whose step is running, if one is. */
-export function simulating(): Simulation | undefined {
-  return scheduler === entered ? entered : undefined;
-}
+/** Whether the code that is running belongs to a simulation. */
+export const isInside = (): boolean => !isLive();
 
 /** Defines a property. Undoing that leaves alone whatever somebody else has put there since. */
 export function replace(target: object, key: string, ours: PropertyDescriptor): Undo {
@@ -56,12 +43,12 @@ export function overlay<F extends object>(
     if (Object.prototype.isPrototypeOf.call(target, this)) return defineOwn(this, key, value);
     outside = inside = originals.get(value as object) ?? value;
     // What the program itself puts there, it means to use.
-    if (typeof outside !== "function" || (simulating() && outside === value)) return;
+    if (typeof outside !== "function" || (isInside() && outside === value)) return;
     inside = wrap(outside as F);
     originals.set(inside as F, outside);
   }
   set.call(target!, first);
-  const undo = replace(target!, key, { get: () => (simulating() ? inside : outside), set });
+  const undo = replace(target!, key, { get: () => (isInside() ? inside : outside), set });
   return () => {
     undo();
     if (outside !== first && Reflect.get(target!, key) === first) {
@@ -82,11 +69,12 @@ export function defineOwn(target: object, key: string, value: unknown): void {
 
 /** One call of a diverted function. */
 export interface Call {
-  readonly simulation: Simulation;
   readonly self: unknown;
   readonly args: unknown[];
   /** Makes the call as it was meant. */
   readonly proceed: () => unknown;
+  /** Our outermost function on the stack. Its caller made the call. */
+  readonly entry: object;
 }
 
 type Method = (...args: unknown[]) => unknown;
@@ -99,9 +87,8 @@ export function divert(
   applies: (original: Method) => boolean = () => true,
 ): Undo {
   function apply(original: Method, self: unknown, args: unknown[]): unknown {
-    const simulation = simulating();
     const proceed = () => Reflect.apply(original, self, args);
-    return simulation ? inside({ simulation, self, args, proceed }) : proceed();
+    return isInside() ? inside({ self, args, proceed, entry: apply }) : proceed();
   }
   return overlay<Method>(target, key, (original) =>
     applies(original) ? new Proxy(original, { apply }) : original,

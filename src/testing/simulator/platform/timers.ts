@@ -1,8 +1,10 @@
 // Diverts the functions that set and clear the platform's callbacks.
 
-import { PlainTimer } from "../callbacks.js";
-import { realProcess } from "../host.js";
+import { Caller } from "./author.js";
+import { adoptKeptTimers } from "./kept-timers.js";
 import { type Call, divert, type Undo } from "./patch.js";
+import { PlainTimer, type TimerKeeper } from "./plain-timer.js";
+import { realProcess } from "./real.js";
 
 const LONGEST_DELAY = 2 ** 31 - 1;
 const givesObjects = "setImmediate" in globalThis && !("document" in globalThis);
@@ -23,39 +25,42 @@ function withCallback(fn: (call: Call, callback: Callback, rest: unknown[]) => u
   };
 }
 
-const setTimer = (kind: "timeout" | "interval" | "immediate") =>
-  withCallback(({ simulation: { callbacks } }, callback, args) => {
-    const delay = kind === "immediate" ? undefined : delayOf(args.shift());
-    const fire = callbacks.bind(() => callback.apply(timer, args));
-    const timer: PlainTimer = callbacks.set(fire, delay, kind === "interval");
-    return givesObjects ? timer : timer.id;
+/** @param guard Wraps a tick or a microtask, which the platform then runs in its own order. */
+export function patchTimers(keeper: () => TimerKeeper, guard: (fn: Callback) => Callback): Undo[] {
+  function set(fn: () => unknown, delay: number | undefined, repeats: boolean, entry: object) {
+    adoptKeptTimers(); // those were set first
+    return new PlainTimer(keeper(), keeper().bind(fn), delay, repeats, new Caller(entry)).refresh();
+  }
+
+  const setTimer = (kind: "timeout" | "interval" | "immediate") =>
+    withCallback(({ entry }, callback, args) => {
+      const delay = kind === "immediate" ? undefined : delayOf(args.shift());
+      const fire = () => callback.apply(timer, args);
+      const timer: PlainTimer = set(fire, delay, kind === "interval", entry);
+      return givesObjects ? timer : timer.id;
+    });
+
+  function clear({ args: [handle], proceed }: Call): void {
+    const byId = typeof handle === "object" ? undefined : keeper().byId(Number(handle));
+    const timer = handle instanceof PlainTimer ? handle : byId;
+    if (timer) timer.close();
+    else proceed();
+  }
+
+  const enqueue = withCallback(({ args, proceed }, callback) => {
+    args[0] = guard(callback);
+    return proceed();
   });
 
-function clear({ simulation, args: [handle], proceed }: Call): void {
-  const byId =
-    typeof handle === "object" ? undefined : simulation.callbacks.armed.get(Number(handle));
-  const timer = handle instanceof PlainTimer ? handle : byId;
-  if (timer) timer.close();
-  else proceed();
-}
+  function timeoutSignal({ args: [ms], proceed, entry }: Call): unknown {
+    if (typeof ms !== "number" || !(ms >= 0)) return proceed();
+    const controller = new AbortController();
+    const message = "The operation was aborted due to timeout";
+    const abort = () => controller.abort(new DOMException(message, "TimeoutError"));
+    set(abort, delayOf(ms), false, entry);
+    return controller.signal;
+  }
 
-const enqueue = (kind: "tick" | "microtask") =>
-  withCallback(({ simulation: { callbacks } }, callback, args) =>
-    callbacks[kind](callbacks.bind(() => callback(...args))),
-  );
-
-function timeoutSignal({ simulation: { callbacks }, args: [ms], proceed }: Call): unknown {
-  if (typeof ms !== "number" || !(ms >= 0)) return proceed();
-  const controller = new AbortController();
-  const reason = () => new DOMException("The operation was aborted due to timeout", "TimeoutError");
-  callbacks.set(
-    callbacks.bind(() => controller.abort(reason())),
-    delayOf(ms),
-  );
-  return controller.signal;
-}
-
-export function patchTimers(): Undo[] {
   const { process, AbortSignal } = globalThis as Partial<typeof globalThis>;
   return [
     divert(globalThis, "setTimeout", setTimer("timeout")),
@@ -64,10 +69,8 @@ export function patchTimers(): Undo[] {
     ...["clearTimeout", "clearInterval", "clearImmediate"].map((key) =>
       divert(globalThis, key, clear),
     ),
-    divert(globalThis, "queueMicrotask", enqueue("microtask")),
-    ...[...new Set([process, realProcess])].map((each) =>
-      divert(each, "nextTick", enqueue("tick")),
-    ),
+    divert(globalThis, "queueMicrotask", enqueue),
+    ...[...new Set([process, realProcess])].map((each) => divert(each, "nextTick", enqueue)),
     divert(AbortSignal, "timeout", timeoutSignal),
   ];
 }

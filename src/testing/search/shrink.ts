@@ -1,0 +1,48 @@
+// Looks for the simplest schedule that fails in the same way.
+
+import type { Runner } from "../simulator/runner.js";
+import { following, simpler, trim } from "../simulator/schedule.js";
+import type { Simulation } from "../simulator/simulation.js";
+import { exhaustive } from "./exhaustive.js";
+
+/** Each way of shrinking stops after about this many steps in all. */
+export const SHRINK_STEPS = 150_000;
+/** The search for fewer departures stops after this many runs. */
+const MOST_TRIED = 500;
+
+const departures = ({ choices }: Simulation) => choices.made.filter(Boolean).length;
+
+export async function shrink(
+  runner: Runner,
+  found: Simulation,
+  mustStop: () => boolean,
+): Promise<Simulation> {
+  const isAlike = ({ failure, fakes }: Simulation) =>
+    failure?.kind === found.failure!.kind && !fakes.isRough;
+  let best = found;
+
+  // Take any simpler schedule that fails, until there is none.
+  let candidates = simpler(trim(best.choices.made));
+  for (
+    let next, spent = 0;
+    spent < SHRINK_STEPS && !mustStop() && !(next = candidates.next()).done;
+  ) {
+    const run = await runner.run(following(next.value));
+    spent += run.pace.spent;
+    if (isAlike(run)) candidates = simpler(trim((best = run).choices.made));
+  }
+
+  // Dropping one delay shifts all the later choices, so that may have missed a schedule with fewer.
+  // Exhaustive search meets the schedules in just that order.
+  const search = exhaustive();
+  let next = search.next();
+  for (let tried = 0, spent = 0; tried < MOST_TRIED && spent < SHRINK_STEPS; tried++) {
+    if (next.done || mustStop() || departures(best) < 2) break;
+    const run = await runner.run(next.value);
+    if (departures(run) >= departures(best)) break;
+    if (isAlike(run)) return run;
+    spent += run.pace.spent;
+    next = search.next({ choices: run.choices.made, widths: run.choices.widths });
+  }
+  return best;
+}

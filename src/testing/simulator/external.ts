@@ -1,0 +1,83 @@
+// How a program declares real I/O.
+
+import { wrong } from "../../runtime/arguments.js";
+import { unseen } from "./platform/promises.js";
+import { simulating } from "./simulation.js";
+
+type Method = (...args: unknown[]) => unknown;
+
+const isObject = (value: unknown): value is object => Object(value) === value;
+const hasMethod = (value: unknown, name: string) =>
+  isObject(value) && typeof Reflect.get(value, name) === "function";
+
+/**
+ * Declares real I/O. A simulation calls a function on the real platform, when the schedule says, and
+ * waits for it with the clock stopped. Outside a simulation this only awaits it.
+ */
+export function external<T>(work: PromiseLike<T> | (() => PromiseLike<T>)): Promise<T> {
+  const externals = simulating()?.externals;
+  if (unseen(() => hasMethod(work, "then"))) {
+    const promise = Promise.resolve(work as PromiseLike<T>);
+    return externals?.adopt(promise) ?? promise;
+  }
+  if (typeof work !== "function") {
+    return Promise.reject(wrong("external's argument", "a promise or a function", work));
+  }
+  return externals?.call(work, { name: String(work) }) ?? new Promise((ok) => ok(work()));
+}
+
+/**
+ * A view of a real client, such as a database's. In a simulation each of `methods` goes through
+ * {@link external}, in the order of the calls, and the other methods run at once on the real platform.
+ * An object that one of `methods` resolves to, and that has one of them, is such a view too. Outside a
+ * simulation the view behaves as the client does.
+ */
+export function externalize<T extends object>(client: T, ...methods: (keyof T & string)[]): T {
+  if (!isObject(client)) throw wrong("client", "an object", client);
+  if (methods.length === 0) {
+    throw new TypeError('externalize() needs the names of methods, as in externalize(db, "query")');
+  }
+  for (const name of methods) {
+    if (typeof name !== "string" || !hasMethod(client, name)) {
+      throw wrong("each name given to externalize()", "a method of the client", name);
+    }
+  }
+  const views = new WeakMap<object, object>();
+
+  function viewOf<V>(value: V): V {
+    if (!isObject(value) || !methods.some((name) => hasMethod(value, name))) return value;
+    if (!views.has(value)) views.set(value, makeView(value));
+    return views.get(value) as V;
+  }
+
+  function call(target: object, key: string | symbol, method: Method, args: unknown[]): unknown {
+    const simulation = simulating();
+    const isNamed = (methods as unknown[]).includes(key);
+    const invoke = () => method.apply(target, args);
+    if (simulation && isNamed) {
+      const name = `${String(key)}(${typeof args[0] === "string" ? JSON.stringify(args[0]) : "…"})`;
+      const work = async () => viewOf(await invoke());
+      return simulation.externals.call(work, { name, client: target });
+    }
+    const result = simulation ? simulation.lineage.really(invoke) : invoke();
+    if (isNamed && result instanceof Promise) return result.then(viewOf);
+    return result === target ? viewOf(target) : result;
+  }
+
+  function makeView(client: object): object {
+    const wrappers = new WeakMap<Method, Method>();
+    // The client is always its own `this`, or its private fields would be out of reach.
+    return new Proxy(client, {
+      set: (_, key, value) => Reflect.set(client, key, value),
+      get(_, key): unknown {
+        const value: unknown = Reflect.get(client, key);
+        if (typeof value !== "function" || key === "constructor") return value;
+        const method = value as Method;
+        const apply = (_: Method, __: unknown, args: unknown[]) => call(client, key, method, args);
+        if (!wrappers.has(method)) wrappers.set(method, new Proxy(method, { apply }));
+        return wrappers.get(method);
+      },
+    });
+  }
+  return viewOf(client);
+}

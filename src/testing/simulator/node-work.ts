@@ -1,0 +1,123 @@
+// Work that Node does for the program, and that ends by itself: files, crypto, zlib, imports. The
+// simulation waits for it after the step that began it, with the clock stopped, and its callbacks run
+// inside. A socket does not end by itself, and so is only noted, for the report.
+
+import { CallSite } from "../../trace/call-site.js";
+import type { Lineage, Origin } from "./lineage.js";
+import { Bell, builtin } from "./platform/real.js";
+import { realTurns } from "./platform/turns.js";
+
+/** Node's names for a request that has one callback. An addon's name is not all in capitals. */
+const REQUEST = /REQ|QUERYWRAP|PROCESSWRAP|BLOBREADER|[a-z]/;
+/** Some of those may never end, as a child process that serves requests does not. */
+const UNSURE = /PROCESSWRAP|BLOBREADER|[a-z]/;
+/** What delivers messages whenever it has any. */
+const PORT = /MESSAGEPORT|PIPEWRAP/;
+const QUEUED = new Set(["TickObject", "Microtask"]);
+const NO_WORK = new Set(["Timeout", "Immediate", "TickObject", "Microtask"]);
+const PATIENCE_MS = 5000;
+/** The user's call lies under many frames of a client's. */
+const FRAMES = 40;
+
+/** The kinds of request that have outlasted our patience. Nothing waits for them again. */
+const endless = new Set<string>();
+
+type Startable = Partial<Record<"run" | "write", (...args: unknown[]) => unknown>>;
+
+export class NodeWork {
+  hasBegun = false;
+  /** Where the program first used a socket that it has not declared, and the virtual time by then. */
+  socket: { site: CallSite; job: number; time: number } | undefined = undefined;
+  /** Something real has woken the program since then, unasked. */
+  hasStray = false;
+  private readonly pending = new Map<object, string>();
+  /** What this job has begun, and no promise has yet been held for. */
+  private unclaimed: Origin[] = [];
+  private hasPorts = false;
+  private isWaiting = false;
+  private arrivals = 0;
+  private readonly bell = new Bell();
+
+  constructor(private readonly lineage: Lineage) {}
+
+  get isBusy(): boolean {
+    return this.pending.size > 0 || this.hasPorts;
+  }
+
+  /** Something with a callback has been made. */
+  requested(resource: object, type: string): void {
+    const isOwnKind = resource instanceof builtin!("async_hooks").AsyncResource;
+    if (!QUEUED.has(type) && (isOwnKind || NO_WORK.has(type))) return;
+    const isWork = REQUEST.test(type) || PORT.test(type) || type === "ZLIB";
+    const origin = isWork ? this.lineage.stamp(resource) : undefined;
+    if (!origin || origin.isOutside || QUEUED.has(type) || endless.has(type)) return;
+
+    const begin = () => {
+      this.hasBegun = true;
+      this.unclaimed.push(origin);
+      if (PORT.test(type)) this.hasPorts = true;
+      else this.pending.set(resource, type);
+    };
+    // These are made in the same way for the synchronous forms, so it is their start that counts.
+    const start = type === "ZLIB" ? "write" : "run";
+    const original = (resource as Startable)[start];
+    if (!original || !(type === "ZLIB" || type.endsWith("REQUEST"))) return begin();
+    (resource as Startable)[start] = (...args) => {
+      const result = original.apply(resource, args);
+      if (!Array.isArray(result)) begin();
+      return result;
+    };
+  }
+
+  /** Work that has no request of its own. Returns the function that says that it has ended. */
+  begin(): () => void {
+    const token = {};
+    this.hasBegun = true;
+    this.pending.set(token, "");
+    return () => (this.pending.delete(token), this.bell.ring());
+  }
+
+  /** Whether work has begun since `promise` was made, in the same job, that it may stand for. */
+  claim(promise: Origin): boolean {
+    if (this.unclaimed.length === 0) return false;
+    this.unclaimed = this.unclaimed.filter(({ job }) => job === this.lineage.job);
+    const at = this.unclaimed.findIndex((w) => w.job === promise.job && w.index > promise.index);
+    return at >= 0 && this.unclaimed.splice(at, 1).length > 0;
+  }
+
+  /** A callback of the program's is about to run, and not as part of a step. */
+  arrived(resource: object, { isOutside }: Origin): void {
+    if (this.pending.delete(resource)) this.bell.ring();
+    if (isOutside) return;
+    this.arrivals++;
+    this.hasStray ||= !this.isWaiting && this.socket !== undefined;
+  }
+
+  usedSocket(time: number): void {
+    this.socket ??= { site: new CallSite(undefined, FRAMES), job: this.lineage.job, time };
+  }
+
+  /** Waits until all that has begun has ended, and has had its callbacks. */
+  async finish(): Promise<void> {
+    this.isWaiting = true;
+    const isSure = () => [...this.pending.values()].some((type) => !UNSURE.test(type));
+    let seen;
+    do {
+      seen = this.arrivals;
+      if (!(await this.bell.until(() => this.pending.size === 0, PATIENCE_MS)) && !isSure()) {
+        for (const type of this.pending.values()) endless.add(type);
+        this.pending.clear();
+      }
+      await realTurns();
+    } while (this.pending.size > 0 || (this.hasPorts && this.arrivals > seen));
+    this.isWaiting = false;
+  }
+
+  /** Gives what is on its way, such as a message on a port from outside, a last chance to arrive. */
+  async linger(): Promise<boolean> {
+    const seen = this.arrivals;
+    await realTurns();
+    this.hasBegun ||= this.arrivals > seen;
+    return this.arrivals > seen;
+  }
+}

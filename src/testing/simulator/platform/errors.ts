@@ -1,0 +1,69 @@
+// The errors that only the host sees: unhandled rejections, and throws from its own callbacks. Those
+// of a simulation go into its report, and not to the test runner.
+
+import { isInside, replace, type Undo } from "./patch.js";
+import { realProcess } from "./real.js";
+
+export interface ErrorListener {
+  /** Returns whether the rejection is the simulation's. */
+  unhandled(promise: object, reason: unknown): boolean;
+  handled(promise: object): void;
+  crash(error: unknown): void;
+}
+
+/** Node tells of a rejection as the step ends. Other hosts need turns of their own to do so. */
+export const tellsAtOnce = realProcess !== undefined;
+
+interface RejectionEvent extends Event {
+  readonly promise: object;
+  readonly reason: unknown;
+}
+
+/** The host has not been told of these, so it must not hear that they were handled after all. */
+const taken = new WeakSet<object>();
+
+export function watchErrors(listener: () => ErrorListener | undefined): Undo[] {
+  function unhandled(reason: unknown, promise: object): boolean {
+    return listener()?.unhandled(promise, reason) === true && taken.add(promise) !== undefined;
+  }
+  function handled(promise: object): boolean {
+    listener()?.handled(promise);
+    return taken.has(promise);
+  }
+
+  // A listener would not do for Node: the test runner's own would hear of it too.
+  if (realProcess) {
+    const emit = Reflect.get(realProcess, "emit") as (...args: unknown[]) => boolean;
+    const isOurs = (event: unknown, first: unknown, second: unknown) => {
+      if (event === "unhandledRejection") return unhandled(first, second as object);
+      if (event === "rejectionHandled") return handled(first as object);
+      if (event === "uncaughtException" && isInside()) listener()!.crash(first);
+      return String(event).startsWith("uncaughtException") && isInside();
+    };
+    const value = (...args: unknown[]) =>
+      isOurs(args[0], args[1], args[2]) || emit.apply(realProcess, args);
+    return [replace(realProcess, "emit", { value, writable: true })];
+  }
+
+  const { process, addEventListener } = globalThis as Partial<typeof globalThis & EventTarget>;
+  if (process?.versions?.bun) {
+    process.on("unhandledRejection", unhandled).on("rejectionHandled", handled);
+    return [() => process.off("unhandledRejection", unhandled).off("rejectionHandled", handled)];
+  }
+
+  const target = globalThis as unknown as EventTarget;
+  function listen(type: string, isOurs: (event: RejectionEvent) => boolean): Undo {
+    const callback = (event: Event) => {
+      if (!isOurs(event as RejectionEvent)) return;
+      event.preventDefault();
+      event.stopImmediatePropagation();
+    };
+    target.addEventListener(type, callback, { capture: true });
+    return () => target.removeEventListener(type, callback, { capture: true });
+  }
+  if (!addEventListener) return [];
+  return [
+    listen("unhandledrejection", ({ reason, promise }) => unhandled(reason, promise)),
+    listen("rejectionhandled", ({ promise }) => handled(promise)),
+  ];
+}

@@ -1,0 +1,79 @@
+// `node:timers/promises`, and any code that kept `setTimeout` when it was imported, never look at the
+// globals again. But each of Node's timers stores its callback as it is made, and a setter on the
+// prototype sees that. The simulation then stops the real timer, and sets one of its own.
+
+import { Caller } from "./author.js";
+import { defineOwn, isInside, replace, type Undo } from "./patch.js";
+import { PlainTimer, type TimerKeeper } from "./plain-timer.js";
+import { real, realProcess } from "./real.js";
+
+type Callback = (...args: unknown[]) => unknown;
+
+/** The fields of Node's `Timeout` and `Immediate`. */
+interface NodeTimer extends NodeJS.Timeout {
+  _destroyed: boolean;
+  _idleTimeout: number;
+  _repeat: number | null;
+  _timerArgs?: unknown[];
+  _argv?: unknown[];
+}
+
+/** Node's own frames come between the setter and whoever set the timer. */
+const DEPTH = 8;
+
+const toAdopt: (() => void)[] = [];
+
+/** Takes over the timers that Node has made since the last call. By now they are complete. */
+export function adoptKeptTimers(): void {
+  if (toAdopt.length > 0) for (const adopt of toAdopt.splice(0)) adopt();
+}
+
+function adopt(keeper: TimerKeeper, timer: NodeTimer, fire: () => void, by: Caller): PlainTimer {
+  // A real immediate is left to run, with nothing to do: Node's count goes wrong if one is cleared twice.
+  if (!("_idleTimeout" in (timer as object))) {
+    return new PlainTimer(keeper, fire, undefined, false, by).refresh();
+  }
+  const repeats = timer._repeat !== null;
+  const ring = () => ((timer._destroyed = !repeats), fire());
+  const own = new PlainTimer(keeper, ring, Math.trunc(timer._idleTimeout), repeats, by).refresh();
+  real.clearTimeout!(timer.unref());
+  // It has to look alive, or an abort would not reject. It must not get into Node's lists again.
+  Object.assign(timer, {
+    _destroyed: false,
+    ref: () => timer,
+    hasRef: () => true,
+    refresh: () => (own.refresh(), timer),
+  });
+  return own;
+}
+
+function watchField(sample: object, field: string, keeperOf: () => TimerKeeper): Undo {
+  function set(this: NodeTimer, value: unknown): void {
+    defineOwn(this, field, value);
+    if (!isInside()) return;
+
+    let callback: Callback | null;
+    const [keeper, caller] = [keeperOf(), new Caller(set, DEPTH)];
+    const fire = keeper.bind(() => callback!.apply(this, this._timerArgs ?? this._argv ?? []));
+    toAdopt.push(() => {
+      callback = Reflect.get(this, field) as Callback | null;
+      // Node's own housekeeping, such as a socket's idle timeout, is unreferenced and stays real.
+      if (!callback || !this.hasRef()) return;
+      const own = adopt(keeper, this, fire, caller);
+      Object.defineProperty(this, field, { get: () => doNothing, set: () => void own.close() });
+    });
+  }
+  return replace(Object.getPrototypeOf(sample) as object, field, { get: doNothing, set });
+}
+
+function doNothing(): void {}
+
+export function patchKeptTimers(keeper: () => TimerKeeper): Undo[] {
+  if (!realProcess || !real.setTimeout || !real.clearTimeout || !real.setImmediate) return [];
+  const timeout = real.setTimeout(doNothing);
+  real.clearTimeout(timeout);
+  return [
+    watchField(timeout, "_onTimeout", keeper),
+    watchField(real.setImmediate(doNothing), "_onImmediate", keeper),
+  ];
+}

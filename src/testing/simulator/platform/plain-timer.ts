@@ -1,0 +1,74 @@
+import type { Caller } from "./author.js";
+
+/** What keeps a simulation's plain timers. */
+export interface TimerKeeper {
+  /** Ties `fn` to the goroutine and the `AsyncLocalStorage` context that this call has. */
+  bind(fn: () => unknown): () => void;
+  /** Sets it, or sets it again. */
+  arm(timer: PlainTimer): void;
+  disarm(timer: PlainTimer): void;
+  byId(id: number): PlainTimer | undefined;
+}
+
+/** It starts far above any number that the host has given a timer. */
+let lastId = 2 ** 30;
+
+/** A timer or immediate, with the methods of the object that Node returns for one. */
+export class PlainTimer {
+  readonly id = ++lastId;
+  /** Makes Node's own `clearTimeout` and `clearImmediate` leave its lists alone. */
+  readonly _destroyed = true;
+  closed = false;
+  private refed = true;
+
+  /** @param delay Undefined for an immediate. */
+  constructor(
+    private readonly keeper: TimerKeeper,
+    readonly fire: () => void,
+    readonly delay: number | undefined,
+    readonly repeats: boolean,
+    readonly caller: Caller,
+  ) {}
+
+  /** A `clearTimeout` that was imported before the simulation began sets this to null. */
+  get _onTimeout(): unknown {
+    return this.fire;
+  }
+
+  set _onTimeout(_: unknown) {
+    this.close();
+  }
+
+  ref(): this {
+    this.refed = true;
+    return this;
+  }
+
+  unref(): this {
+    this.refed = false;
+    return this;
+  }
+
+  hasRef(): boolean {
+    return this.refed;
+  }
+
+  refresh(): this {
+    if (!this.closed) this.keeper.arm(this);
+    return this;
+  }
+
+  close(): this {
+    this.closed = true;
+    this.keeper.disarm(this);
+    return this;
+  }
+
+  [Symbol.toPrimitive](): number {
+    return this.id;
+  }
+
+  [Symbol.dispose ?? Symbol.for("Symbol.dispose")](): void {
+    this.close();
+  }
+}
