@@ -34,6 +34,21 @@ async function onTheClock() {
   return Date.now() - start;
 }
 
+async function inOrder() {
+  const log = [];
+  queueMicrotask(() => log.push("microtask"));
+  await null;
+  log.push("await", ...new Set(await Promise.all([1, 2].map(async () => "ab"))));
+  return log.join();
+}
+
+/** Whether `node:timers/promises`, on a host that has it, is on the simulation's clock. */
+async function promisedTimer() {
+  if (!globalThis.process?.getBuiltinModule) return true;
+  const timers = process.getBuiltinModule("timers/promises");
+  return (await simulate(() => timers.setTimeout(3_600_000))).elapsed === 3_600_000;
+}
+
 /** Whether a goroutine that loops outside a search causes no report, and goes on afterwards. */
 async function besideASleeper() {
   let [ticks, stopped] = [0, false];
@@ -52,6 +67,8 @@ export async function ordinaryResults() {
   return {
     race: await explore(overdraw, { strategy: "exhaustive" }).catch(({ cause }) => cause.message),
     elapsed: (await simulate(onTheClock)).value,
+    inOrder: (await simulate(inOrder)).value,
+    promisedTimer: await promisedTimer(),
     leak: await kindOf(simulate(async () => go(() => new Promise(() => {})))),
     unawaited: await kindOf(simulate(async () => void Promise.reject(new Error("lost")))),
     caught: await kindOf(simulate(() => Promise.reject(new Error("kept")).catch(() => {}))),

@@ -1,5 +1,6 @@
 // Puts all the diversions in place, and points them at one simulation at a time.
 
+import { patchBunTimers } from "./bun-timers.js";
 import { type ErrorListener, watchErrors } from "./errors.js";
 import { type HookListener, installHooks } from "./hooks.js";
 import { patchKeptTimers } from "./kept-timers.js";
@@ -51,6 +52,7 @@ const platform = new Patches([
       (callback) => guest!.guard(callback),
     ),
   () => patchKeptTimers(() => guest!.timers),
+  patchBunTimers,
   () => patchReadings(() => guest!.readings),
   () => patchOutside(() => guest!.border),
   () => installHooks(() => guest?.hooks),

@@ -5,7 +5,7 @@
 import { Caller } from "./author.js";
 import { defineOwn, isInside, replace, type Undo } from "./patch.js";
 import { PlainTimer, type TimerKeeper } from "./plain-timer.js";
-import { real, realProcess } from "./real.js";
+import { real } from "./real.js";
 
 type Callback = (...args: unknown[]) => unknown;
 
@@ -69,9 +69,10 @@ function watchField(sample: object, field: string, keeperOf: () => TimerKeeper):
 function doNothing(): void {}
 
 export function patchKeptTimers(keeper: () => TimerKeeper): Undo[] {
-  if (!realProcess || !real.setTimeout || !real.clearTimeout || !real.setImmediate) return [];
+  if (!real.setTimeout || !real.clearTimeout || !real.setImmediate) return [];
   const timeout = real.setTimeout(doNothing);
   real.clearTimeout(timeout);
+  if (!Object.hasOwn(Object(timeout) as object, "_onTimeout")) return []; // Node's have it, and Deno's
   return [
     watchField(timeout, "_onTimeout", keeper),
     watchField(real.setImmediate(doNothing), "_onImmediate", keeper),
