@@ -5,7 +5,8 @@ import { isFake, node } from "../../../runtime/host.js";
 const globals = globalThis as Partial<typeof globalThis>;
 
 /** One of Node's modules, on any host that has them: Bun and Deno do too. */
-export const builtin = globals.process?.getBuiltinModule;
+export const builtin: NodeJS.Process["getBuiltinModule"] | undefined =
+  globals.process?.getBuiltinModule;
 
 /** Jest gives each test file a copy of `process`. Node's own modules use this one. */
 export const realProcess = node?.getBuiltinModule?.("vm").runInThisContext("process") as
