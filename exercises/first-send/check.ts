@@ -3,7 +3,7 @@ import { settle } from "gochan/testing";
 import { exercise, rule } from "../marker/exercise.js";
 import { expectEqual, expectThat } from "../marker/expect.js";
 import { anyDelay, anySize, listOf, oneOf } from "../marker/inputs.js";
-import { expectTime, pause, stopwatch } from "../marker/time.js";
+import { expectTime, lull, stopwatch } from "../marker/time.js";
 import type * as Answer from "./solution.js";
 
 export default exercise<typeof Answer>({
@@ -31,7 +31,7 @@ export default exercise<typeof Answer>({
           });
         }
         while (asked < names.length) {
-          await pause(readerDelay);
+          await lull(readerDelay);
           asked++;
           got.push((await out.recv())[0]);
         }

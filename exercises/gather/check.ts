@@ -1,9 +1,8 @@
 import { Chan, go } from "gochan";
-import { settle } from "gochan/testing";
 import { exercise, rule } from "../marker/exercise.js";
 import { expectEqual, expectThat } from "../marker/expect.js";
 import { anyDelay, listOf, oneOf } from "../marker/inputs.js";
-import { expectTime, pause, stopwatch } from "../marker/time.js";
+import { expectTime, lull, stopwatch } from "../marker/time.js";
 import type * as Answer from "./solution.js";
 
 const [odd, big] = [new Error("odd"), new Error("too big")];
@@ -36,8 +35,7 @@ export default exercise<typeof Answer>({
         let open = 2;
         go(async function sender() {
           for (const step of steps) {
-            // `settle` never resolves beside a loop that spins on a closed channel.
-            if (stepEvery > 0) await settle().then(() => pause(stepEvery));
+            if (stepEvery > 0) await lull(stepEvery);
             if (typeof step === "number") await results.send(step);
             else if (step instanceof Error) await errors.send(step);
             else {

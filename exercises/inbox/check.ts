@@ -1,9 +1,9 @@
-import { go, gosched, sleep } from "gochan";
+import { go, gosched } from "gochan";
 import { settle } from "gochan/testing";
 import { exercise, rule } from "../marker/exercise.js";
 import { expectEqual, expectThat, rejectionOf } from "../marker/expect.js";
 import { anyDelay, anySize, listOf, oneOf } from "../marker/inputs.js";
-import { Calls, expectTime, pause, stopwatch } from "../marker/time.js";
+import { Calls, expectTime, lull, pause, stopwatch } from "../marker/time.js";
 import type * as Answer from "./solution.js";
 
 const anyMessages = (length?: number) => listOf(() => oneOf("a", "b", "", "c"), length);
@@ -31,8 +31,7 @@ export default exercise<typeof Answer>({
         early.forEach(put);
         go(async function writer() {
           for (const message of later) {
-            // `settle` never resolves beside a reader that spins.
-            await (putEvery > 0 ? settle().then(() => sleep(putEvery)) : gosched());
+            await lull(putEvery);
             put(message);
           }
         });

@@ -5,7 +5,7 @@ import { settle } from "gochan/testing";
 import { expectThat } from "./expect.js";
 import { LARGEST_BUFFER } from "./inputs.js";
 import { show } from "./show.js";
-import { pause } from "./time.js";
+import { lull, pause } from "./time.js";
 
 export const doneChan = () => new Chan(0, { name: "done" });
 
@@ -52,7 +52,7 @@ export function expectSmallBuffer<T>(returned: RecvChan<T>): RecvChan<T> {
 export async function read<T>(out: RecvChan<T>, delay = 0, most = Infinity): Promise<T[]> {
   const values: T[] = [];
   while (values.length < most) {
-    if (delay > 0) await sleep(delay);
+    if (delay > 0) await lull(delay);
     const [value, ok] = await out.recv();
     if (!ok) break;
     values.push(value);

@@ -3,8 +3,14 @@ import type { Case } from "./cases.js";
 import { glance, type Program, prove, sample } from "./search.js";
 import { GRACE } from "./timers.js";
 
-/** The cases are short, so a run this long is a spin. */
-export const CASE_OPTIONS = { maxSteps: 20_000, grace: GRACE };
+export const CASE_OPTIONS = {
+  // The cases are short, so a run this long is a spin.
+  maxSteps: 20_000,
+  grace: GRACE,
+  // An answer does no I/O, so none of its own async functions is a fake that could take time.
+  // What the rules hand to it takes time by `pause`.
+  switchAt: "operations",
+} as const;
 
 export type Mark =
   | { grade: "wrong"; failed: Case; error: SimulationError }

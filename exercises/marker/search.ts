@@ -38,6 +38,8 @@ export function describeSearch({ runs, complete }: Exploration): string {
 
 /** What the proofs among these took for granted, as a paragraph. Empty if nothing. */
 export function describeAssumptions(searches: readonly Exploration[]): string {
-  const all = [...new Set(searches.flatMap(({ assumes = [] }) => assumes))];
+  // That a search met no choice is said by `describeSearch`, beside the one that it is true of.
+  const isNews = (assumption: string) => !assumption.includes("no choice");
+  const all = [...new Set(searches.flatMap(({ assumes = [] }) => assumes))].filter(isNews);
   return all.length > 0 ? ["A proof here assumes:", ...all].join("\n- ") : "";
 }

@@ -1,6 +1,7 @@
 // Virtual time, as the rules use it: to make a dependency slow, and to catch an answer that dawdles.
 
 import { gosched, now, sleep } from "gochan";
+import { settle } from "gochan/testing";
 import { expectThat } from "./expect.js";
 
 /** How long a rule keeps watching once the answer says that it has finished. */
@@ -9,6 +10,12 @@ const AFTERWARDS = 10_000;
 /** Takes `ms`. Even with 0, any other goroutine may run meanwhile. */
 export function pause(ms: number): Promise<void> {
   return ms === 0 ? gosched() : sleep(ms);
+}
+
+/** Like `pause`, but if that takes time, it never ends beside an answer that spins where it should block. */
+export async function lull(ms: number): Promise<void> {
+  if (ms > 0) await settle();
+  await pause(ms);
 }
 
 /** Returns a function that gives the milliseconds since this call. */

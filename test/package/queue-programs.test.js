@@ -5,7 +5,7 @@ import { join } from "node:path";
 import { transformSync } from "esbuild";
 import { beforeAll, expect, test } from "vitest";
 import { freePort } from "../../examples/cluster/redis.js";
-import { apiPages, codeBlocks, pages } from "../../scripts/docs/markdown.js";
+import { codeBlocks } from "../../scripts/docs/markdown.js";
 import { run } from "./install.js";
 import { projectWith, startRig } from "./queue-rig.js";
 
@@ -17,9 +17,7 @@ const write = (name, text) => (writeFileSync(join(project, name), text), name);
 const node = (dir, args, env) => run(dir, process.execPath, args, env);
 const urlOf = ({ host, port, password }) => `redis://:${password}@${host}:${port}`;
 
-const blocks = codeBlocks("ts", [...pages(), ...apiPages()]).filter(
-  ({ info }) => info === "runner=redis",
-);
+const blocks = codeBlocks("ts").filter(({ info }) => info === "runner=redis");
 const [callers, workers] = [true, false].map((prints) =>
   blocks.filter((b) => !!b.prints === prints),
 );

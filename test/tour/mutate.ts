@@ -1,5 +1,6 @@
 // Makes the mutants of a solution: copies that each differ from it by one mechanical slip.
 import ts from "typescript";
+import { CASE_OPTIONS } from "../../exercises/marker/mark.js";
 
 const { SyntaxKind: Kind } = ts;
 
@@ -82,7 +83,7 @@ function withLoopsBounded(source) {
   const bodies = nodesOf(source)
     .filter((node) => ts.isIterationStatement(node, false))
     .map((loop) => loop.statement.getStart());
-  const guard = 'if (++turns > 1e5) throw new Error("an endless loop"); else ';
+  const guard = `if (++turns > ${CASE_OPTIONS.maxSteps + 1}) throw new Error("an endless loop"); else `;
   for (const at of bodies.sort((a, b) => b - a)) {
     source = source.slice(0, at) + guard + source.slice(at);
   }

@@ -122,6 +122,10 @@ export const right: Record<string, Record<string, Change>> = {
     ],
   },
   "own-chan": {
+    "an async helper that does no I/O": [
+      /(send\(value: T\).*)([^]*)(recv\(\).*)/,
+      "async tick() {} async $1 await this.tick(); $2 async $3 await this.tick();",
+    ],
     "async methods": [/send\(value: T\)([^]*)recv\(\)/, "async send(value: T)$1 async recv()"],
   },
   account: {

@@ -23,6 +23,7 @@ function behindBuffers(send: RegExp, plain: string) {
 /** Each is named for its mistake, and ends with what the learner must be told. */
 export const wrong: Record<string, Record<string, [...Change, RegExp]>> = {
   "first-send": {
+    spins: [/await out.send(.*);/, "while (!out.trySend$1) await gosched();", /round and round/],
     "sleeps in place of waiting": [
       /await (out.*);/,
       "void $1; await sleep(100);",
