@@ -1,3 +1,5 @@
+import { install, scheduler } from "../runtime/scheduler.js";
+
 const FRAMES_KEPT = 16;
 /** What runs tests and makes their mocks is never what is being tested. */
 const RUNNERS = /[\\/]node_modules[\\/](@?vitest|tinyspy|@?jest[\w-]*|sinon|chai|expect)[\\/]/;
@@ -20,8 +22,19 @@ function frameOf(text: string): Frame | undefined {
   return file && line ? { file: pathOf(file), line, name: name ?? "" } : undefined;
 }
 
+/** Jest's source maps call `Math.random` as they load, and that must be no choice of a simulation's. */
+function textOf(error: Error): string {
+  const running = scheduler;
+  install(undefined);
+  try {
+    return String(error.stack);
+  } finally {
+    install(running);
+  }
+}
+
 function framesOf(error: Error): Frame[] {
-  return String(error.stack)
+  return textOf(error)
     .split("\n")
     .flatMap((text) => frameOf(text) ?? []);
 }
@@ -94,7 +107,7 @@ function recallFrames(error: Error): Frame[] {
     return known.has(key) ? "" : write(error, frames);
   };
   try {
-    void error.stack;
+    textOf(error);
   } finally {
     Error.prepareStackTrace = write;
   }
