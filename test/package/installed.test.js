@@ -90,7 +90,7 @@ test("the entries export just the public API", () => {
   expect(list("gochan/testing")).toBe(
     "SimulationError choose explore external formatTrace settle simulate toHtml toMermaid watch",
   );
-  expect(list("gochan/fast-check")).toBe("checkStage schedules");
+  expect(list("gochan/fast-check")).toBe("checkLinearizable checkStage schedules");
   expect(list("gochan/threads")).toBe("ThreadPool transfer");
   expect(list("gochan/bullmq")).toBe("QueuePool serve");
   expect(list("gochan/debug")).toBe("monitor");

@@ -2,7 +2,7 @@
 
 type Fields = Record<PropertyKey, unknown>;
 
-const tagOf = (value: object) => Object.prototype.toString.call(value).slice(8, -1);
+export const tagOf = (value: object) => Object.prototype.toString.call(value).slice(8, -1);
 
 /** What these hold cannot be read, so only the same one is equal. */
 const OPAQUE = new Set(["Promise", "WeakMap", "WeakSet", "WeakRef"]);
