@@ -7,7 +7,7 @@ import prettier from "prettier";
 import { chart } from "../../bench/chart.js";
 import { gaugeRows, median, timingRows } from "../../bench/summary.js";
 import { headlines } from "../../bench/headlines.js";
-import { afterwards, bugs, libraries } from "../../test/package/ecosystem/cases.js";
+import { afterwards, bugs, libraries, linearizable } from "../../test/package/ecosystem/cases.js";
 import { lessonKinds } from "./lesson-kinds.js";
 import { codeBlocks, fence, pages, table } from "./markdown.js";
 
@@ -77,6 +77,11 @@ const kinds = {
     ]),
   libraries: () => table([["library", "version", "what is checked"], ...libraries.map(useRow)]),
   afterwards: () => table([["library", "version", "what is checked"], ...afterwards.map(useRow)]),
+  linearizable: () =>
+    table([
+      ["package", "version", "what is checked", "found"],
+      ...linearizable.map((use) => [...useRow(use), use.finds ?? "nothing"]),
+    ]),
 
   machine: () =>
     `Measured on ${results.machine}, with ${results.go}, over ${results.rounds} rounds.`,

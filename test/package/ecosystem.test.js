@@ -1,7 +1,7 @@
 // The packed simulator on real packages. docs/gallery.md lists the cases.
 import { join } from "node:path";
 import { expect, inject, test } from "vitest";
-import { afterwards, bugs, libraries } from "./ecosystem/cases.js";
+import { afterwards, bugs, libraries, linearizable } from "./ecosystem/cases.js";
 import { check } from "./ecosystem/check.js";
 
 const dist = join(inject("project"), "node_modules/gochan/dist");
@@ -27,4 +27,8 @@ test.each(libraries)("a correct use of $name raises no alarm", (one) =>
 
 test.each(afterwards)("a search leaves $name in working order", (one) =>
   expectVerdict(one, /^passes$/),
+);
+
+test.each(linearizable)("checkLinearizable says of $name what the docs list", (one) =>
+  expectVerdict(one, one.finds ? /^found and confirmed$/ : /^passes$/),
 );

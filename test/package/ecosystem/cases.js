@@ -33,11 +33,18 @@ export const bugs = list("bugs", (text, name) => {
 });
 export const libraries = list("libraries", imported);
 export const afterwards = list("afterwards", imported);
+export const linearizable = list("linearizable", (text) => ({
+  ...imported(text),
+  finds: /^\/\/ Finds: (.*)/m.exec(text)?.[1],
+}));
 
 /** One process each. */
 export const checks = [
   ...bugs.flatMap((bug) =>
     ["old", "fixed"].map((which) => ({ ...bug, which, title: `bugs/${bug.name} ${which}` })),
   ),
-  ...[...libraries, ...afterwards].map((one) => ({ ...one, title: `${one.folder}/${one.name}` })),
+  ...[...libraries, ...afterwards, ...linearizable].map((one) => ({
+    ...one,
+    title: `${one.folder}/${one.name}`,
+  })),
 ];

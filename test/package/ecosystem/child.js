@@ -1,6 +1,6 @@
 // The process that check.js starts. It prints one line of result.
 /* global clearTimeout */
-import { sleep, testing, useRealLoop } from "./fakes.js";
+import { entry, sleep, testing, useRealLoop } from "./fakes.js";
 
 const { folder, name, which, on, seed, runs } = JSON.parse(process.argv[2]);
 if (on !== "simulator") useRealLoop({ seed, delays: on === "delays" });
@@ -70,7 +70,21 @@ async function stillWorks({ first, symptom, next }) {
   return { ...again, report: before.report };
 }
 
+/** A finding counts only if the case's `confirm` shows it on the real event loop too. */
+async function linearizes({ make, methods, options, confirm }) {
+  const { checkLinearizable } = await entry("fast-check");
+  try {
+    const passed = await checkLinearizable(make, methods, { seed, runs, ...options });
+    return { ok: !confirm, verdict: "passes", runs: passed.runs };
+  } catch ({ kind = "exception", message: report }) {
+    if (!confirm || !report.includes("not linearizable")) return mustPass({ kind, report });
+    const onLoop = mustPass(await repeat(confirm, 1));
+    return onLoop.ok ? { ok: true, verdict: "found and confirmed", report } : onLoop;
+  }
+}
+
 async function judge() {
+  if (folder === "linearizable") return linearizes(subject);
   if (folder === "afterwards") return stillWorks(subject);
   const outcome = await attempt(() => subject.program(version));
   return which === "old" ? mustFail(outcome, subject.symptom) : mustPass(outcome);

@@ -3,7 +3,8 @@ import { join, resolve } from "node:path";
 import { pathToFileURL } from "node:url";
 
 const dist = resolve(process.env.GOCHAN ?? join(import.meta.dirname, "../../../dist"));
-export const testing = await import(pathToFileURL(join(dist, "testing.js")));
+export const entry = (name) => import(pathToFileURL(join(dist, `${name}.js`)));
+export const testing = await entry("testing");
 
 /** Set on the real event loop, where seeded numbers stand in for the schedule. */
 let real;
