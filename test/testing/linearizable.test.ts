@@ -144,7 +144,6 @@ describe("a call that blocks", () => {
   test("is a deadlock if its wake-up was lost", async () => {
     const error = await failureOf(() => queue((items) => items.length === 1), methods, {
       seed: 1,
-      runs: 4,
     });
     expect(error.kind).toBe("deadlock");
     expect(error.message).toMatch(/take\(\) stayed blocked after .*put\(1\).* had returned/);
