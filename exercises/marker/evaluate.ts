@@ -1,4 +1,6 @@
+import * as fastCheck from "fast-check";
 import * as gochan from "gochan";
+import * as checks from "gochan/fast-check";
 import * as testing from "gochan/testing";
 
 export type Exports = Record<string, unknown>;
@@ -32,10 +34,13 @@ export function evaluate(module: Module, globals: Exports, standIns: Exports = {
 const LIBRARIES = new Map<string, Exports>([
   ["gochan", { ...gochan }],
   ["gochan/testing", { ...testing }],
+  ["gochan/fast-check", { ...checks }],
+  ["fast-check", { ...fastCheck }],
 ]);
 
 function library(name: string, standIns: Exports): Exports {
   const exports = LIBRARIES.get(name);
   if (exports) return { ...exports, ...standIns };
-  throw new Error(`cannot import "${name}": only "gochan" and "gochan/testing" are here`);
+  const known = [...LIBRARIES.keys()].map((each) => `"${each}"`);
+  throw new Error(`cannot import "${name}": only ${known.join(", ")} are here`);
 }

@@ -6,7 +6,7 @@ import { fence } from "../../scripts/docs/markdown.js";
 import { render } from "./render.js";
 
 const examples = (path) => new URL(`../../examples/${path}`, import.meta.url);
-const PROGRAM = /^<!-- generated: (?:example|bug) (\S+).*-->$/m;
+const PROGRAM = /^<!-- generated: (?:example|bug|repair) (\S+).*-->$/m;
 const programOf = (markdown) => PROGRAM.exec(markdown)[1];
 
 const OUTCOMES = {
@@ -38,7 +38,9 @@ function withoutWhatThePageShows(markdown) {
     .replace(/^#{1,2} .*\n/, "")
     .replace(/^<!-- generated: (\w+)[^]*?^<!-- end -->$/gm, (block, kind) => {
       if (kind === "bug") return prediction(block);
-      return ["example", "cause", "report", "diagram", "onward"].includes(kind) ? "" : block;
+      return ["example", "repair", "cause", "report", "diagram", "onward"].includes(kind)
+        ? ""
+        : block;
     });
 }
 

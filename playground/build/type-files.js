@@ -19,8 +19,12 @@ function addLibrary(name, files) {
 export function typeFiles() {
   const files = {};
   for (const name of ["es2023", "esnext.disposable", "webworker"]) addLibrary(name, files);
+  const fastCheck = join(root, "node_modules/fast-check/lib/fast-check.d.ts");
+  files["/fast-check.d.ts"] = readFileSync(fastCheck, "utf8");
 
-  const entries = ["src/index.ts", "src/testing/index.ts"].map((path) => join(root, path));
+  const entries = ["src/index.ts", "src/testing/index.ts", "src/testing/fast-check/index.ts"].map(
+    (path) => join(root, path),
+  );
   const { emitSkipped } = ts
     .createProgram(entries, {
       target: ts.ScriptTarget.ES2022,

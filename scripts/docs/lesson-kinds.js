@@ -45,6 +45,14 @@ export const lessonKinds = {
     return `${fence("ts bug", sourceOf(name))}\n\nWhat can go wrong? Decide before you unfold the answer.`;
   },
 
+  /** A program whose own check fails, for the reader to mend, and the start of that report. */
+  async repair(name) {
+    const error = await import(`../../examples/lessons/${name}.ts`).catch((error) => error);
+    if (!error.trace) throw new Error(`the check in ${name} finds no bug`, { cause: error });
+    const [start] = error.message.split("\n\nLast steps");
+    return `${fence("ts bug", sourceOf(name))}\n\n${fence("text", start)}`;
+  },
+
   /** The start of its report, as far as the list of steps. */
   cause: async (name) => fence("text", (await failureOf(name)).report.split("\n\nLast steps")[0]),
 

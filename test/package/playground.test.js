@@ -95,6 +95,13 @@ describe("the tour", () => {
         await page.check(`#prediction [value=${bugs.get(id)}]`);
         expect(await press(page, "#find"), id).toContain(`Found a bug: ${bugs.get(id)}`);
         expect(await page.textContent("#prediction output"), id).toMatch(/^Yes/);
+      } else if (id === "8-no-assertion") {
+        expect(await page.textContent("#status"), id).toContain("own search found a bug");
+        expect(await page.textContent("#output"), id).toMatch(/get\(\) gave 0 after .*set\(1\)/);
+        await picture(page, "h1.failed").waitFor();
+        await type(page, await page.textContent("#text details pre"));
+        await press(page, "#run");
+        expect(await page.textContent("#output"), id).toMatch(/^passed/);
       } else if (/^\d/.test(id)) {
         expect(await page.textContent("#status"), id).toMatch(/^Finished/);
         if (id !== "6-harness") expect(await press(page, "#find"), id).toMatch(/^No bug/);

@@ -1,3 +1,4 @@
+import { checkLinearizable, checkStage } from "gochan/fast-check";
 import { explore, simulate, SimulationError, toHtml, type Trace } from "gochan/testing";
 import { evaluate, type Module } from "../../../exercises/marker/evaluate.js";
 import { paragraphs } from "../../../exercises/marker/paragraphs.js";
@@ -5,11 +6,12 @@ import type { Printer } from "../../../exercises/marker/printer.js";
 import type { Response } from "./messages.js";
 import { notesOfError, notesOfFailure } from "./notes.js";
 
-/** Runs a program that calls `explore` or `simulate` itself, as Node would, and draws its last run. */
+/** Runs a program that starts its own search or simulation, as Node would, and draws its last run. */
 export async function runOwnSearch(module: Module, printer: Printer): Promise<Response> {
   const calls: Promise<unknown>[] = [];
   let trace: Trace | undefined;
-  const keep = (outcome: unknown) => void (trace = (outcome as { trace?: Trace }).trace ?? trace);
+  const keep = (outcome: unknown) =>
+    void (trace = (outcome as { trace?: Trace } | undefined)?.trace ?? trace);
   const watched =
     <A extends unknown[]>(run: (...args: A) => Promise<unknown>) =>
     (...args: A) => {
@@ -19,7 +21,12 @@ export async function runOwnSearch(module: Module, printer: Printer): Promise<Re
     };
 
   const [failure, printed] = await printer.during(async () => {
-    const standIns = { explore: watched(explore), simulate: watched(simulate) };
+    const standIns = {
+      explore: watched(explore),
+      simulate: watched(simulate),
+      checkLinearizable: watched(checkLinearizable),
+      checkStage: watched(checkStage),
+    };
     try {
       await evaluate(module, { console: printer.console }, standIns).finished;
       for (const call of calls) await call; // also those that the program did not await

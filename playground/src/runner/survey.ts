@@ -26,7 +26,13 @@ export async function survey(
   const notice = () => ((searches = true), new Promise(() => {}));
   // The top level may await, so only running it tells what it exports. A failure is shown later.
   await simulate(async () => {
-    const evaluation = evaluate(module, { console }, { simulate: notice, explore: notice });
+    const standIns = {
+      simulate: notice,
+      explore: notice,
+      checkLinearizable: notice,
+      checkStage: notice,
+    };
+    const evaluation = evaluate(module, { console }, standIns);
     exports = evaluation.exports;
     await evaluation.finished;
   }).catch(() => {});

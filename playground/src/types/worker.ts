@@ -17,7 +17,12 @@ expose(
       lib: Object.keys(TYPE_FILES).flatMap((path) => /^\/(lib\..*)/.exec(path)?.[1] ?? []),
       types: [],
       strict: true,
-      paths: { gochan: ["/src/index.d.ts"], "gochan/testing": ["/src/testing/index.d.ts"] },
+      paths: {
+        gochan: ["/src/index.d.ts"],
+        "gochan/testing": ["/src/testing/index.d.ts"],
+        "gochan/fast-check": ["/src/testing/fast-check/index.d.ts"],
+        "fast-check": ["/fast-check.d.ts"],
+      },
     }),
   ),
 );
