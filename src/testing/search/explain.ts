@@ -17,6 +17,7 @@ import { fixing } from "./strategy.js";
 const REPLAYS = 10;
 
 const PLAIN = "It needs no delay: it fails on the plain event loop too.";
+const IN_ORDER = "It needs no delay: it fails when the real calls are made and answered in order.";
 const FRESH =
   "Make mocks, counters, caches and locks inside the program, so that each run has its own.";
 
@@ -62,6 +63,9 @@ export async function explain(
 
   const { delays, events } = run.recorder;
   const evidence = { decisions: run.choices.decisions, delays, events };
+  if (run.assumed.has("external") && !run.choices.made.some(Boolean)) {
+    return report(run, { departures: IN_ORDER });
+  }
   const departures = (await failsPlainly(runner, run)) ? PLAIN : describeDepartures(evidence);
   return report(run, { departures, advice: adviceOn(evidence) });
 }

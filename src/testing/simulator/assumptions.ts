@@ -31,14 +31,16 @@ function wordings({ lag }: Limits) {
     unfired: "the timers that were still set at the end never fire (see grace)",
     random: "Math.random() gives the one sequence of numbers that was tried",
     nodeWork:
-      "the work that Node did for the program, such as reading a file, crypto or an import, gives the same results every time, and takes no time on the clock",
+      "the work that Node did for the program, such as reading a file, crypto or an import, gives the same results every time, takes no time on the clock, and makes its callbacks in the order in which it began",
+    callOrder:
+      "a real call never overtakes an earlier one on the same client, as on one connection; to let it, give each caller a view of its own from externalize",
     external:
       "real I/O gives the same results every time, takes no time on the clock, and if it is kept waiting ends only when all else is blocked",
   };
 }
 
 /** These are worth knowing even of a search that makes no claim to be complete. */
-const ALWAYS = new Set(["noChoice", "nodeWork"]);
+const ALWAYS = new Set(["noChoice", "nodeWork", "callOrder"]);
 
 export function describe(
   assumed: ReadonlySet<Assumption>,

@@ -86,6 +86,10 @@ export class RunQueue {
     return this.firsts.length > 0;
   }
 
+  hasLane(lane: unknown): boolean {
+    return this.lastInLane.has(lane);
+  }
+
   /** The virtual time since which a task has been kept waiting. */
   get since(): number {
     return this.firsts.reduce(
