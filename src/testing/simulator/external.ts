@@ -1,8 +1,9 @@
 // How a program declares real I/O.
 
 import { wrong } from "../../runtime/arguments.js";
+import { type Connection, Loans, RETURNS } from "./loans.js";
 import { unseen } from "./platform/promises.js";
-import { simulating } from "./simulation.js";
+import { simulating, type Simulation } from "./simulation.js";
 
 type Method = (...args: unknown[]) => unknown;
 
@@ -54,12 +55,20 @@ export function externalize<T extends object>(client: T, ...methods: (keyof T & 
     const simulation = simulating();
     const isNamed = (methods as unknown[]).includes(key);
     const invoke = () => method.apply(target, args);
+    if (RETURNS.includes(key)) Loans.giveBack(target);
     if (simulation && isNamed) {
-      const name = `${String(key)}(${typeof args[0] === "string" ? JSON.stringify(args[0]) : "…"})`;
-      const work = async () => viewOf(await invoke());
-      return simulation.externals.call(work, { name, client: target });
+      const { externals, lineage } = simulation;
+      const site = lineage.here();
+      async function work(): Promise<unknown> {
+        const value = await invoke();
+        const isLoan = value !== target && viewOf(value) !== value && hasMethod(value, "release");
+        if (isLoan) externals.loans.add(value as Connection, site);
+        return viewOf(value);
+      }
+      const name = `${String(key)}(${gistOf(args)})`;
+      return externals.call(work, { name, view: viewOf(target), client: target });
     }
-    const result = simulation ? simulation.lineage.really(invoke) : invoke();
+    const result = simulation ? callAtOnce(simulation, invoke) : invoke();
     if (isNamed && result instanceof Promise) return result.then(viewOf);
     return result === target ? viewOf(target) : result;
   }
@@ -80,4 +89,24 @@ export function externalize<T extends object>(client: T, ...methods: (keyof T & 
     });
   }
   return viewOf(client);
+}
+
+/** The key or the statement that a call is about. Query builders pass theirs in an object. */
+function gistOf(args: unknown[]): string {
+  const { text, sql } = Object(args[0]) as { text?: unknown; sql?: unknown };
+  const gist = [args[0], text, sql].find((each) => typeof each === "string");
+  return gist !== undefined ? JSON.stringify(gist) : args.length > 0 ? "…" : "";
+}
+
+/** Calls a method that was not named. If its promise outlasts the step, it should have been. */
+function callAtOnce({ clock, externals, lineage, work }: Simulation, invoke: Method): unknown {
+  const result = lineage.really(invoke);
+  const origin = result instanceof Promise ? lineage.originOf(result) : undefined;
+  if (origin && !work.socket) {
+    const use = work.usedSocket(clock.elapsed);
+    externals.later(() => {
+      if (origin.settledIn && work.socket === use) work.socket = undefined;
+    });
+  }
+  return result;
 }

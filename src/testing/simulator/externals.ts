@@ -7,6 +7,7 @@
 import type { Recorder } from "../../trace/recorder.js";
 import type { Assumption } from "./assumptions.js";
 import type { Lineage } from "./lineage.js";
+import { Loans } from "./loans.js";
 import type { NodeWork } from "./node-work.js";
 import type { Patience } from "./patience.js";
 import { gate, subscribe } from "./platform/promises.js";
@@ -30,7 +31,8 @@ export interface ExternalsParts {
 export interface Request {
   /** Calls with the same name take about as long, and block or not alike. */
   readonly name: string;
-  /** The client that it goes through. Its requests keep their order. */
+  /** The view that it goes through, whose requests keep their order, and the client behind that. */
+  readonly view?: object;
   readonly client?: object;
 }
 
@@ -41,16 +43,19 @@ interface Call extends Request {
   hasReplied: boolean;
 }
 
-/** How long a client's blocked call keeps the clock stopped. Whoever blocks it may be asleep. */
-const CLOCK_MS = 2000;
-/** After this long, with nothing else left to happen, a client's call is taken to be stuck for good. */
-const STUCK_MS = 10_000;
+/** How long a replay gives a call that may just have been unblocked, before the next request races it. */
+const HEAD_START_MS = 25;
 /** How long a program that polls is made to wait for a call that is known to be slow. */
 export const GLANCE_MS = 10;
+
+const hasReplied = (call: Call) => call.hasReplied;
 
 export class Externals {
   /** A call has been taken to be blocked. That is a guess, so the run may not replay. */
   hasGuessed = false;
+  /** The clock has moved on a hasty guess, so a timeout may have fired that should not have. */
+  hasRushed = false;
+  readonly loans = new Loans();
   /** The calls that have been made, and have not had their result queued. */
   open: Call[] = [];
   /** Those of them that are to be waited for now. */
@@ -69,15 +74,18 @@ export class Externals {
 
   /** Calls `work` on the real platform, when the schedule says. */
   call<T>(work: () => T | PromiseLike<T>, request: Request): Promise<T> {
+    const { queue, assumed } = this.parts;
     const [reply, send] = gate(work);
-    const task = this.parts.queue.make("request", () => {
+    const lane = request.view ?? this;
+    if (queue.hasLane(lane)) assumed.add("callOrder");
+    const task = queue.make("request", () => {
       this.later(send);
       this.open.push(call);
       this.due.push(call);
     });
     const [call, promise] = this.expect<T>(reply, request, false);
     const { site, owner } = call.result;
-    this.parts.queue.push(Object.assign(task, { site, owner, lane: request.client ?? this }));
+    queue.push(Object.assign(task, { site, owner, lane }));
     return promise;
   }
 
@@ -114,52 +122,50 @@ export class Externals {
     const { patience, isCareful } = this.parts;
     for (const action of this.outgoing.splice(0)) action();
     const began = real.now();
-    for (const call of this.due.splice(0)) {
-      const ms = began + patience.with(call.name, isCareful) - real.now();
+    const due = this.due.splice(0);
+    const blocked = this.open.filter((call) => call.client && !due.includes(call));
+    for (const call of due) {
+      const ms = began + patience.with([call.name], isCareful) - real.now();
       if (await this.bell.until(() => call.hasReplied, ms)) {
         patience.finished(call.name, real.now() - began);
         this.deliver([call]);
       } else {
-        patience.blocked(call.name);
+        patience.learn([call.name], "blocks");
         this.hasGuessed = true;
       }
     }
+    if (isCareful) await this.bell.until(() => blocked.every(hasReplied), HEAD_START_MS);
   }
 
   /**
    * Waits for the calls that are open, for at most `ms`. Returns whether the program can now go on.
    * @param hasTimers The clock could move, if they were not waited for.
    */
-  async gather(hasTimers: boolean, ms = Infinity): Promise<boolean> {
-    const { patience, isCareful, work } = this.parts;
+  async gather(hasTimers: boolean, ms?: number): Promise<boolean> {
+    const { patience, isCareful, queue, work } = this.parts;
     const { open } = this;
+    this.loans.recall((connection) => open.some(({ client }) => client === connection));
+
     const names = open.map(({ name }) => name);
-    const patient = Math.max(...names.map((name) => patience.with(name, isCareful)));
-    if (open.every(({ client }) => client)) {
-      const isKnown = names.every((name) => patience.outlastClock.has(name));
-      ms = Math.min(ms, !hasTimers ? STUCK_MS : isKnown ? patient : CLOCK_MS);
-    }
+    const patient = patience.with(names, isCareful);
+    // Only a client's call is ever given up on. Any other may be a long job.
+    const mayGiveUp = ms === undefined && open.every(({ client }) => client);
+    const limit = mayGiveUp ? patience.atRest(names, isCareful, hasTimers) : (ms ?? Infinity);
     const lent = this.lendable();
-    const hasReplied = (call: Call) => call.hasReplied;
+    const lentMs = lent?.timer.delay ?? Infinity;
     const isComplete = () => open.every(hasReplied);
     const hasNews = () => this.incoming.length > 0 || open.some(hasReplied);
-    // Whatever ends together is delivered together, so that the schedule decides its order.
-    const isSoon = lent !== undefined && lent.timer.delay! <= patient;
 
-    const isInTime = await this.bell.until(
-      isSoon ? isComplete : hasNews,
-      Math.min(ms, lent?.timer.delay ?? ms),
-    );
-    if (isInTime) {
-      if (!(await this.bell.until(isComplete, patient))) {
-        for (const name of names) patience.blocked(name);
-      }
-      this.deliver(open.filter(({ hasReplied }) => hasReplied));
-    } else if (lent && lent.timer.delay! <= ms) {
+    // Whatever ends together is delivered together, so that the schedule decides its order.
+    if (await this.bell.until(lentMs <= patient ? isComplete : hasNews, Math.min(limit, lentMs))) {
+      if (!(await this.bell.until(isComplete, patient))) patience.learn(names, "blocks");
+      this.deliver(open.filter(hasReplied));
+    } else if (lent && lentMs <= limit) {
       lent.cancel!();
-      this.parts.queue.push(Object.assign(lent.task, { cancelled: false }));
+      queue.push(Object.assign(lent.task, { cancelled: false }));
     } else {
-      if (hasTimers) for (const name of names) patience.outlastClock.add(name);
+      if (mayGiveUp) patience.learn(names, hasTimers ? "outlastsClock" : "sticks");
+      this.hasRushed ||= mayGiveUp && !isCareful && limit === patient;
       return false;
     }
     await realTurns();

@@ -3,16 +3,20 @@
 // inside. A socket does not end by itself, and so is only noted, for the report.
 
 import { CallSite } from "../../trace/call-site.js";
+import { Completions } from "./completions.js";
 import type { Lineage, Origin } from "./lineage.js";
+import { unseen } from "./platform/promises.js";
 import { Bell, builtin } from "./platform/real.js";
 import { realTurns } from "./platform/turns.js";
 
 /** Node's names for a request that has one callback. An addon's name is not all in capitals. */
-const REQUEST = /REQ|QUERYWRAP|PROCESSWRAP|BLOBREADER|[a-z]/;
+const REQUEST = /^(?!HTTP).*REQ|QUERYWRAP|PROCESSWRAP|BLOBREADER|[a-z]/;
 /** Some of those may never end, as a child process that serves requests does not. */
 const UNSURE = /PROCESSWRAP|BLOBREADER|[a-z]/;
 /** What delivers messages whenever it has any. */
 const PORT = /MESSAGEPORT|PIPEWRAP/;
+/** The classes of what has a callback when a socket has been read. */
+const SOCKET = /^(TCP|TLSWrap|HTTPClientAsyncResource)$/;
 const QUEUED = new Set(["TickObject", "Microtask"]);
 const NO_WORK = new Set(["Timeout", "Immediate", "TickObject", "Microtask"]);
 const PATIENCE_MS = 5000;
@@ -24,24 +28,42 @@ const endless = new Set<string>();
 
 type Startable = Partial<Record<"run" | "write", (...args: unknown[]) => unknown>>;
 
+const classOf = (resource: object) => unseen(() => resource.constructor?.name ?? "");
+
+interface SocketUse {
+  readonly site: CallSite;
+  readonly job: number;
+  /** On the virtual clock. */
+  readonly time: number;
+  /** Something real has woken the program since then, unasked. */
+  hasWoken?: boolean;
+}
+
 export class NodeWork {
   hasBegun = false;
-  /** Where the program first used a socket that it has not declared, and the virtual time by then. */
-  socket: { site: CallSite; job: number; time: number } | undefined = undefined;
-  /** Something real has woken the program since then, unasked. */
-  hasStray = false;
+  /** The program's first use of a socket that it has not declared. */
+  socket: SocketUse | undefined = undefined;
   private readonly pending = new Map<object, string>();
   /** What this job has begun, and no promise has yet been held for. */
   private unclaimed: Origin[] = [];
   private hasPorts = false;
   private isWaiting = false;
+  /** What the event loop is running has been set off by a socket, and not by the work. */
+  private isSocketsTurn = false;
   private arrivals = 0;
   private readonly bell = new Bell();
+  private readonly completions: Completions;
 
-  constructor(private readonly lineage: Lineage) {}
+  constructor(private readonly lineage: Lineage) {
+    this.completions = new Completions(lineage);
+  }
 
   get isBusy(): boolean {
     return this.pending.size > 0 || this.hasPorts;
+  }
+
+  get hasStray(): boolean {
+    return this.socket?.hasWoken === true;
   }
 
   /** Something with a callback has been made. */
@@ -52,6 +74,7 @@ export class NodeWork {
     const origin = isWork ? this.lineage.stamp(resource) : undefined;
     if (!origin || origin.isOutside || QUEUED.has(type) || endless.has(type)) return;
 
+    this.completions.watch(resource, type, origin);
     const begin = () => {
       this.hasBegun = true;
       this.unclaimed.push(origin);
@@ -85,32 +108,50 @@ export class NodeWork {
     return at >= 0 && this.unclaimed.splice(at, 1).length > 0;
   }
 
-  /** A callback of the program's is about to run, and not as part of a step. */
-  arrived(resource: object, { isOutside }: Origin): void {
-    if (this.pending.delete(resource)) this.bell.ring();
-    if (isOutside) return;
+  /** A callback is about to run, and not as part of a step. */
+  arrived(resource: object, origin: Origin | undefined): void {
+    if (this.pending.delete(resource)) {
+      this.isSocketsTurn = false;
+      this.bell.ring();
+    } else if (this.socket && SOCKET.test(classOf(resource))) {
+      this.isSocketsTurn = true;
+    }
+    if (!origin || origin.isOutside) return;
     this.arrivals++;
-    this.hasStray ||= !this.isWaiting && this.socket !== undefined;
+    this.woke();
   }
 
-  usedSocket(time: number): void {
-    this.socket ??= { site: new CallSite(undefined, FRAMES), job: this.lineage.job, time };
+  /** Something real has let the program go on. */
+  woke(): void {
+    if (this.socket && (this.isSocketsTurn || !this.isWaiting)) this.socket.hasWoken = true;
+  }
+
+  usedSocket(time: number): SocketUse {
+    return (this.socket ??= { site: new CallSite(undefined, FRAMES), job: this.lineage.job, time });
   }
 
   /** Waits until all that has begun has ended, and has had its callbacks. */
   async finish(): Promise<void> {
-    this.isWaiting = true;
-    const isSure = () => [...this.pending.values()].some((type) => !UNSURE.test(type));
+    const { completions, pending } = this;
+    const isSure = () => [...pending.values()].some((type) => !UNSURE.test(type));
+    const hasNews = () => pending.size === 0 || completions.areReady(pending.keys());
+    this.isWaiting = completions.isOn = true;
     let seen;
     do {
       seen = this.arrivals;
-      if (!(await this.bell.until(() => this.pending.size === 0, PATIENCE_MS)) && !isSure()) {
-        for (const type of this.pending.values()) endless.add(type);
-        this.pending.clear();
+      if (!(await this.bell.until(hasNews, PATIENCE_MS)) && !isSure()) {
+        for (const type of pending.values()) endless.add(type);
+        pending.clear();
       }
+      this.isSocketsTurn = false;
+      await completions.make();
       await realTurns();
-    } while (this.pending.size > 0 || (this.hasPorts && this.arrivals > seen));
-    this.isWaiting = false;
+    } while (
+      pending.size > 0 ||
+      completions.areReady([]) ||
+      (this.hasPorts && this.arrivals > seen)
+    );
+    this.isWaiting = completions.isOn = false;
   }
 
   /** Gives what is on its way, such as a message on a port from outside, a last chance to arrive. */
