@@ -74,6 +74,37 @@ describe("work that Node does, and that ends by itself", () => {
     expect(await allValues(program)).toEqual([1, 20_000]);
   });
 
+  test("callbacks come in the order in which their work began, each with its own result", async () => {
+    function program() {
+      const [log, wg] = [[], new WaitGroup()];
+      const note = (describe) => (wg.add(), (_, value) => (log.push(describe(value)), wg.done()));
+      pbkdf2(
+        "a",
+        "b",
+        20_000,
+        8,
+        "sha1",
+        note((key) => key.length),
+      );
+      for (const path of ["LICENSE", "src"])
+        stat(
+          path,
+          note((stats) => stats.isFile()),
+        );
+      gzip(
+        "a",
+        note(() => "zipped"),
+      );
+      return wg.wait().then(() => log.join());
+    }
+    expect(await allValues(program)).toEqual(["8,true,false,zipped"]);
+  });
+
+  test("a callback's throw is in the report", async () => {
+    const program = () => new Promise(() => stat("LICENSE", throws("in a callback")));
+    await expect(simulate(program)).rejects.toThrow(/a callback of .* "in a callback"/);
+  });
+
   const lazily = (file) => `async () => {
     let loaded;
     const load = async () => (loaded ??= (await import(${JSON.stringify(file)})).year + (await fake(0)));
@@ -301,6 +332,33 @@ describe("externalize", () => {
       expect(await db.send("get", "n")).toBe(2);
     }
     await explore(program, { runs: 20 });
+  });
+
+  describe("of a pool", () => {
+    /** Its connections say how they were given back. */
+    function pool() {
+      const returns = [];
+      const connect = async () => ({ query: fake, release: (isBroken) => returns.push(isBroken) });
+      return [externalize({ connect, query: fake }, "connect", "query"), returns];
+    }
+
+    test("closes the connections that a failed run still holds, and no others", async () => {
+      const [db, returns] = pool();
+      async function program() {
+        (await db.connect()).release();
+        await db.connect();
+        throw new Error("midway");
+      }
+      await expect(simulate(program)).rejects.toThrow("midway");
+      expect(returns).toEqual([undefined, true]);
+    });
+
+    test("reports a connection that is not given back, unless leaks are ignored", async () => {
+      const [db, returns] = pool();
+      await simulate(() => db.connect(), { leaks: "ignore" });
+      expect(returns).toEqual([]);
+      await expect(simulate(() => db.connect())).rejects.toThrow(/^leak: .* back to its pool/);
+    });
   });
 
   test("runs the other methods at once on the real platform, and is the client outside", async () => {

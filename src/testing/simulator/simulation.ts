@@ -125,7 +125,9 @@ export class Simulation {
     this.endedAt = clock.elapsed;
     choices.isClosed = recorder.isClosed = true;
     goroutines.close();
+    this.externals.loans.isForfeit = failure !== undefined || choices.isAbandoned;
     yield* loop.windDown();
+    this.externals.loans.end();
     this.failure = failure;
   }
 
@@ -200,11 +202,12 @@ export class Simulation {
         settled(promise) {
           const origin = lineage.originOf(promise);
           if (origin) awaits.settled(origin);
+          if (origin?.hold && !lineage.inStep) work.woke();
         },
         requested: (resource, type) => work.requested(resource, type),
         before(resource) {
           const origin = lineage.originOf(resource);
-          if (origin && !lineage.inStep) work.arrived(resource, origin);
+          if (!lineage.inStep) work.arrived(resource, origin);
           if (origin?.isOutside === false) {
             awaits.resuming(origin);
             if (timers.beatIn !== lineage.step) goroutines.ran(origin.goroutine);

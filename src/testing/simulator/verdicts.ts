@@ -44,7 +44,8 @@ export function atRest(scene: Scene): Failure | undefined {
   const returned = returnedAt !== undefined;
   if (clock.nextAlarm < Infinity) assumed.add("unfired");
   const isDeserted = goroutines.alive.size + goroutines.waits.size === 0;
-  if (returned && (limits.leaks === "ignore" || isDeserted)) return undefined;
+  if (returned && limits.leaks === "ignore") return undefined;
+  if (returned && isDeserted) return unreleased(scene);
 
   const adrift = adriftIn(scene);
   if (externals.open.length > 0) {
@@ -111,6 +112,17 @@ export function withSocket(failure: Failure, scene: Scene): Failure {
   }
   const advice = `The program used a socket that is not declared. ${DECLARE}`;
   return { ...failure, advice: [...(failure.advice ?? []), advice] };
+}
+
+function unreleased({ externals }: Scene): Failure | undefined {
+  const sites = [...externals.loans.out.values()];
+  if (sites.length === 0) return undefined;
+  return {
+    kind: "leak",
+    summary: "the program returned, but has not given a connection back to its pool",
+    explanation: sites[0]?.place && `it was taken at ${sites[0].place}`,
+    advice: ['Release it in a finally block. If it is meant to stay, pass { leaks: "ignore" }.'],
+  };
 }
 
 function leak({ clock, limits, recorder }: Scene, adrift: Adrift[]): Failure {
