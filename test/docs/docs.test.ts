@@ -24,7 +24,8 @@ const node = (...args) =>
 
 // A block marked file=NAME is a module that another block loads. An excerpt is part of the source.
 // A bug is only type-checked here: the generator runs it, and checks that it fails as its lesson says.
-const typescript = codeBlocks("ts").filter(({ info }) => info !== "excerpt");
+// The package tests run and type-check what needs PostgreSQL and its packages.
+const typescript = codeBlocks("ts").filter(({ info }) => !/^(excerpt|runner=postgres)/.test(info));
 for (const { info, code } of [...typescript, ...codeBlocks("js")]) {
   if (info.startsWith("file=")) write(info.slice("file=".length), code);
 }
