@@ -86,11 +86,12 @@ describe("work that Node does, and that ends by itself", () => {
         "sha1",
         note((key) => key.length),
       );
-      for (const path of ["LICENSE", "src"])
+      for (const path of ["LICENSE", "src"]) {
         stat(
           path,
           note((stats) => stats.isFile()),
         );
+      }
       gzip(
         "a",
         note(() => "zipped"),

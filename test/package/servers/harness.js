@@ -1,4 +1,5 @@
 // What the cases share. Each file runs unchanged under vitest, Jest and node:test.
+/* global clearTimeout */
 import assert from "node:assert/strict";
 import { explore, simulate } from "gochan/testing";
 

@@ -1,3 +1,4 @@
+/* global CompressionStream, DecompressionStream, fetch, Response */
 import assert from "node:assert/strict";
 import { generateKeyPair, randomBytes, scrypt } from "node:crypto";
 import { once } from "node:events";
@@ -53,8 +54,8 @@ const works = {
   brotli: async () =>
     `${await promisify(brotliDecompress)(await promisify(brotliCompress)("hello"))}`,
   CompressionStream() {
-    const zipped = new Response("hello").body.pipeThrough(new globalThis.CompressionStream("gzip"));
-    return new Response(zipped.pipeThrough(new globalThis.DecompressionStream("gzip"))).text();
+    const zipped = new Response("hello").body.pipeThrough(new CompressionStream("gzip"));
+    return new Response(zipped.pipeThrough(new DecompressionStream("gzip"))).text();
   },
   async "gzip to a file and back"(id) {
     const file = join(folder, `${id}.gz`);
