@@ -266,6 +266,7 @@ describe("running", () => {
     expect(await press(page, "#run")).toBe("Failed: error.");
 
     await press(page, "#play");
+    await press(page, ".choice:has-text('takes some time')");
     await press(page, ".choice:has-text('time passes')");
     expect(await press(page, ".choice:has-text('line 3')")).toBe("You caused a bug: error.");
   });
@@ -349,7 +350,7 @@ describe("running", () => {
       await press(page, "button:text-is('Undo')");
     }
     expect(await press(page, ".choice:has-text('main')")).toBe("You caused a bug: deadlock.");
-    expect(await page.inputValue("#seed")).toBe("[1]");
+    expect(await press(page, "#run")).toBe("Failed: deadlock."); // on the schedule that was chosen
   });
 
   test("two branches that wait at one line are offered under different names", async () => {
@@ -357,7 +358,10 @@ describe("running", () => {
     const program = `const branch = async () => { await Promise.resolve(); };
       export const main = () => Promise.all([branch(), branch()]);`;
     await type(page, program);
-    await press(page, "#play");
+    expect(await press(page, "#play")).toContain("Does this one take any time?");
+    await press(page, ".choice:has-text('takes some time')");
+    await press(page, ".choice:has-text('takes some time')");
+    await status(page).toBe("Choice 3. Who runs next?");
     expect(await page.locator(".choice").allTextContents()).toEqual([
       "main, line 1 (1 of 2)",
       "main, line 1 (2 of 2)",
