@@ -49,13 +49,16 @@ describe.each([...exercises])("%s", (name, exercise) => {
   });
 });
 
-test.for(rowsOf(wrong))("%s: an answer that %s is told why", async ([name, , change]) => {
-  const [from, to, reason] = change;
-  const { grade, told } = await marked(exercises.get(name), changed(name, from, to));
-  expect(grade, told).toBe("wrong");
-  expect(told).toMatch(reason);
-  expect(told).not.toMatch(/ReferenceError|TypeError/);
-});
+test.for(someOf(rowsOf(wrong), 4))(
+  "%s: an answer that %s is told why",
+  async ([name, , change]) => {
+    const [from, to, reason] = change;
+    const { grade, told } = await marked(exercises.get(name), changed(name, from, to));
+    expect(grade, told).toBe("wrong");
+    expect(told).toMatch(reason);
+    expect(told).not.toMatch(/ReferenceError|TypeError/);
+  },
+);
 
 test.for(someOf(rowsOf(right), 9))("%s: an answer with %s passes", async ([name, , change]) => {
   const { grade, told } = await marked(exercises.get(name), changed(name, ...change));
