@@ -81,9 +81,6 @@ export async function explore(
       if (signal?.aborted) throw reasonOf(signal);
       let run = await runner.run(next.value);
       while (run.failure && run.fakes.isRough) run = await runner.run(following(run.choices.made));
-      if (run.failure && run.externals.hasRushed) {
-        run = await runner.run(following(run.choices.made), "landmarks");
-      }
       runs++;
       const { made: choices, widths } = run.choices;
       for (const assumption of run.assumed) assumed.add(assumption);

@@ -12,7 +12,7 @@ import { withPlatform } from "./platform/index.js";
 import type { Chooser } from "./choices.js";
 import type { Detail, Limits } from "./limits.js";
 import { Patience } from "./patience.js";
-import { trim } from "./schedule.js";
+import { following, trim } from "./schedule.js";
 import type { SimulationError } from "../simulation-error.js";
 import { simulating, Simulation } from "./simulation.js";
 
@@ -90,7 +90,12 @@ export class Runner {
       () => {},
       () => {},
     );
-    return turn;
+    // A timeout may have beaten a real call that was only slow. A careful run tells.
+    return turn.then((run) =>
+      run.failure && run.externals.hasRushed
+        ? this.run(following(run.choices.made), "landmarks")
+        : run,
+    );
   }
 
   report(simulation: Simulation, failure: Failure, found = ""): SimulationError {
