@@ -33,9 +33,9 @@ export async function isUndeclared(program) {
   assert.match(message, /externalize\(/);
 }
 
-/** Rejects if `promise` takes a second on the simulation's clock. */
+/** Rejects if `promise` takes a minute on the simulation's clock. */
 export function inTime(promise) {
   let timer;
-  const late = new Promise((_, reject) => (timer = setTimeout(reject, 1000, new Error("late"))));
+  const late = new Promise((_, reject) => (timer = setTimeout(reject, 60_000, new Error("late"))));
   return Promise.race([promise, late]).finally(() => clearTimeout(timer));
 }

@@ -11,7 +11,8 @@ import { pipeline } from "node:stream/promises";
 import { promisify } from "node:util";
 import { MessageChannel } from "node:worker_threads";
 import { brotliCompress, brotliDecompress, createGunzip, createGzip } from "node:zlib";
-import bcrypt from "bcryptjs";
+import bcrypt from "bcrypt";
+import bcryptjs from "bcryptjs";
 import { explore, external } from "gochan/testing";
 import { jwtVerify, SignJWT } from "jose";
 import jwt from "jsonwebtoken";
@@ -46,7 +47,8 @@ const works = {
     });
     return (await promisify(jwt.verify)(token, keys.publicKey)).sub;
   },
-  bcryptjs: async () => (await bcrypt.compare("a", await bcrypt.hash("a", 4))) && "hello",
+  bcrypt: async () => (await bcrypt.compare("a", await bcrypt.hash("a", 4))) && "hello",
+  bcryptjs: async () => (await bcryptjs.compare("a", await bcryptjs.hash("a", 4))) && "hello",
   async scrypt() {
     const key = await promisify(scrypt)("a", await promisify(randomBytes)(8), 8, { N: 16 });
     return key.length === 8 && "hello";
