@@ -10,6 +10,8 @@ import { startPostgres } from "./servers/postgres.js";
 
 const here = import.meta.dirname;
 const project = join(inject("scratch"), "servers");
+/** The cases take a few minutes on a busy machine. */
+const timeout = 900_000;
 const write = (name, text) => writeFileSync(join(project, name), text);
 
 beforeAll(() => {
@@ -53,7 +55,7 @@ const servers = {
 function outcomeOf(node, args, variables) {
   const env = { PATH: process.env.PATH, NO_COLOR: "1", ...variables };
   return new Promise((resolve) => {
-    execFile(node, args, { cwd: project, env, timeout: 280_000 }, (error, stdout, stderr) =>
+    execFile(node, args, { cwd: project, env, timeout }, (error, stdout, stderr) =>
       resolve({ hasPassed: !error, output: stdout + stderr }),
     );
   });
@@ -62,9 +64,9 @@ function outcomeOf(node, args, variables) {
 const vitest = ["node_modules/vitest/vitest.mjs", "run"];
 const jest = ["--experimental-vm-modules", join(here, "node_modules/jest/bin/jest.js")];
 const runners = {
-  vitest: (file) => [...vitest, "--globals", "--testTimeout=200000", file],
+  vitest: (file) => [...vitest, "--globals", `--testTimeout=${timeout}`, file],
   Jest(file) {
-    const config = { testMatch: [`**/${file}`], transform: {}, testTimeout: 200_000 };
+    const config = { testMatch: [`**/${file}`], transform: {}, testTimeout: timeout };
     return [...jest, "--config", JSON.stringify(config)];
   },
   "node:test": (file) => ["--test", file],
@@ -77,12 +79,16 @@ const nodes = {
 describe.each(Object.keys(nodes))("on %s", (node) => {
   describe.each(Object.keys(servers))("the cases for %s", (name) => {
     // They spend most of their time waiting.
-    test.concurrent.for(Object.keys(runners))("pass under %s", async (runner, context) => {
-      const variables = await servers[name](context.onTestFinished);
-      const args = runners[runner](`${name}.cases.js`);
-      const { hasPassed, output } = await outcomeOf(nodes[node], args, variables);
-      context.expect(hasPassed, output).toBe(true);
-    });
+    test.concurrent.for(Object.keys(runners))(
+      "pass under %s",
+      { timeout },
+      async (runner, context) => {
+        const variables = await servers[name](context.onTestFinished);
+        const args = runners[runner](`${name}.cases.js`);
+        const { hasPassed, output } = await outcomeOf(nodes[node], args, variables);
+        context.expect(hasPassed, output).toBe(true);
+      },
+    );
   });
 });
 

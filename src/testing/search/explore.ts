@@ -92,6 +92,7 @@ export async function explore(
         const error = await explain(runner, run, runs, mustStop);
         if (!mayRetry || error.kind === run.failure.kind) throw error;
         fluke ??= error;
+        runner.patience.doubt();
         restarts++;
       }
       next = search.next({ choices, widths });
@@ -100,7 +101,7 @@ export async function explore(
         throw runner.report(run, unrepeatable("the same choices led somewhere else", undefined));
       }
       restarts++;
-      runner.patience.caution *= 2;
+      runner.patience.doubt();
       search = strategies[strategy]!(seed, assumed);
       next = search.next();
     }

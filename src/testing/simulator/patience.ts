@@ -21,8 +21,7 @@ interface Habits {
 }
 
 export class Patience {
-  /** Doubles whenever a hasty guess has turned out wrong. */
-  caution = 1;
+  private caution = 1;
   private readonly habits = new Map<string, Habits>();
 
   /** How long to wait for these calls while something else could run. */
@@ -39,6 +38,11 @@ export class Patience {
     const all = calls.map((call) => this.of(call));
     if (!hasTimers) return all.every(({ sticks }) => sticks) ? CLOCK_MS : STUCK_MS;
     return all.every(({ outlastsClock }) => outlastsClock) ? this.with(calls, isCareful) : CLOCK_MS;
+  }
+
+  /** A hasty guess may have been wrong. After a few of these, none is hasty. */
+  doubt(): void {
+    this.caution *= 4;
   }
 
   finished(call: string, ms: number): void {
