@@ -351,6 +351,7 @@ describe("running", () => {
     }
     expect(await press(page, ".choice:has-text('main')")).toBe("You caused a bug: deadlock.");
     expect(await press(page, "#run")).toBe("Failed: deadlock."); // on the schedule that was chosen
+    expect(await page.inputValue("#seed")).toBe("[0, 1]"); // as in the lesson
   });
 
   test("two branches that wait at one line are offered under different names", async () => {

@@ -15,10 +15,11 @@ export async function survey(
   module: Module,
   console: object,
 ): Promise<{ programs: Map<string, Program>; options: SimulateOptions } | undefined> {
-  const programOf = (name?: string) => async () => {
+  // It awaits nothing needlessly: in a browser, that would take a place in every schedule.
+  const programOf = (name?: string) => () => {
     const { exports, finished } = evaluate(module, { console });
-    if (finished) await finished;
-    return name && (exports[name] as Program)();
+    const run = () => (name && (exports[name] as Program)()) as Promise<unknown>;
+    return finished ? finished.then(run) : run();
   };
 
   let exports: Exports = {};
