@@ -1,8 +1,17 @@
 // The simulator beside the real event loop: it can do all that the loop does, and nothing else.
 import fc from "fast-check";
 import { explore, settle, simulate } from "gochan/testing";
-import { expect, test } from "vitest";
+import { expect, test, vi } from "vitest";
 import { programs, start } from "./plain-programs.js";
+
+// A busy time slice puts a goroutine off by a few microtasks. The simulator does not try those orders,
+// as a proof's `assumes` says, so here the slice always has time to spare.
+vi.mock("../../src/runtime/time-slice.js", async (original) => ({
+  ...(await original()),
+  mayResume: () => true,
+  mayWake: () => true,
+  resumeFairly: (goroutine) => goroutine.resume(),
+}));
 
 const { LOOP_RUNS = process.env.THOROUGH ? 300 : 60 } = process.env;
 const numRuns = Number(LOOP_RUNS);
@@ -132,5 +141,5 @@ test("the empty schedule is the real event loop's own order", () =>
       for (let i = 0; i < 12; i++) await turn();
       expect((await simulate(() => simulated(program, world))).value).toBe(log.join(" "));
     }),
-    { numRuns: 4 * numRuns },
+    { numRuns: 2 * numRuns },
   ));

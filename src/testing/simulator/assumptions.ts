@@ -21,7 +21,7 @@ function wordings({ lag }: Limits) {
       "no goroutine runs just as withLock, or another operation that is made of several steps, returns",
     hops: "no goroutine runs in the moment that another takes to return from an async function, or to await what is not a fake",
     nativeHops:
-      "goroutines that overlap as an async function returns, or at an await of what is not a fake, do so only in the event loop's own order",
+      "goroutines that overlap as an async function returns, or at an await of what is not a fake, do so only in the order that the event loop gives when each goes on at once",
     timerOrder:
       "timers keep their order, so a fake that waits on a timer takes exactly that long, and two of one delay never change places",
     timers:
