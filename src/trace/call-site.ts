@@ -17,7 +17,7 @@ function frameOf(text: string): Frame | undefined {
   const place = v8 ? (/^.*? \((.*)\)$/.exec(v8)?.[1] ?? v8) : /^[^@]*@(.*)$/.exec(text)?.[1];
   const [, file, line] = /^(.+):(\d+):\d+$/.exec(place ?? "") ?? [];
   const name = (
-    v8 ? /^(?:\S*\.)?([\w$#]+)(?: \[as \S+\])? \(/.exec(v8) : /^([\w$#]+)@/.exec(text)
+    v8 ? /^(?:[A-Z]\S*\.)?([\w$#]+)(?: \[as \S+\])? \(/.exec(v8) : /^([\w$#]+)@/.exec(text)
   )?.[1];
   return file && line ? { file: pathOf(file), line, name: name ?? "" } : undefined;
 }

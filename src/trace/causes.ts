@@ -91,6 +91,9 @@ export function lockCycle(blocked: BlockedWait[]): string | undefined {
         { WaitGroup: "is counted in", Once: "is running" }[kind] ??
         (hold.event.action === "rLock" ? "read-holds" : "holds");
       for (const own of waitsOf.get(holderOf(hold)) ?? []) {
+        // What one branch of a `Promise.all` holds is not held by the others.
+        const lanes = [hold.event.goroutine, own.event.goroutine];
+        if (!hold.heir && lanes[0] !== lanes[1] && lanes.every((lane) => lane % 1 > 0)) continue;
         yield { blocks: `${verb} ${label}`, wait: own };
       }
     }
@@ -122,21 +125,21 @@ export function lockCycle(blocked: BlockedWait[]): string | undefined {
 const MOST_LINKS = 8;
 
 function describeCycle(links: Link[]): string {
-  const goroutines = [...new Set(links.map(({ wait }) => wait.goroutine))];
-  function nameOf({ id, name }: Goroutine): string {
-    return name && goroutines.filter((other) => other.name === name).length === 1
+  const names = [
+    ...new Map(links.map(({ wait }) => [wait.event.goroutine, wait.event.name])).values(),
+  ];
+  function nameOf({ goroutine, name }: BlockedWait["event"]): string {
+    return name && names.filter((other) => other === name).length === 1
       ? name
-      : title(id, name);
+      : title(goroutine, name);
   }
-  const parts = links
-    .slice(0, MOST_LINKS)
-    .map(({ blocks, wait: { goroutine, event, subjects } }) => {
-      const { label, kind } = subjects[0]!;
-      if (!blocks) return `${nameOf(goroutine)} is queued ahead of it to write-lock ${label}`;
-      const verb = kind === "WaitGroup" || kind === "Once" ? "waits for" : "wants";
-      const what = blocks.endsWith(` ${label}`) ? `it${verb === "wants" ? " again" : ""}` : label;
-      return `${nameOf(goroutine)} ${blocks} and ${verb} ${event.operation === "rLock" ? "to read " : ""}${what}`;
-    });
+  const parts = links.slice(0, MOST_LINKS).map(({ blocks, wait: { event, subjects } }) => {
+    const { label, kind } = subjects[0]!;
+    if (!blocks) return `${nameOf(event)} is queued ahead of it to write-lock ${label}`;
+    const verb = kind === "WaitGroup" || kind === "Once" ? "waits for" : "wants";
+    const what = blocks.endsWith(` ${label}`) ? `it${verb === "wants" ? " again" : ""}` : label;
+    return `${nameOf(event)} ${blocks} and ${verb} ${event.operation === "rLock" ? "to read " : ""}${what}`;
+  });
   if (links.length > MOST_LINKS) parts.push(`and so on, through ${links.length} goroutines`);
   return parts.join("; ");
 }

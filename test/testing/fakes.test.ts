@@ -171,6 +171,11 @@ describe("nothing else is reordered", () => {
     "plain values in a Promise.all": () => Promise.all([1, 2]),
     "an async function that awaits a plain value": async () => await null,
     "a dependency's own promises": () => pLimit(1)(() => 1),
+    "a generator that has ended": async () => {
+      const generator = (async function* () {})();
+      await generator.next();
+      await generator.next();
+    },
     "a Response's body": () => new Response("ab").text(),
   };
 

@@ -14,6 +14,11 @@ const plain = {
   returned: async (_, fake) => fake(),
   wrapped: (_, fake) => new Promise((ok, fail) => fake().then(ok, fail)),
   shared: (w, fake) => (w.shared ??= fake()),
+  sharedTwice(w, fake) {
+    const both = (w.shared ??= fake());
+    void (async () => (await both, w.note("awaited")()))();
+    return both.then(w.note("subscribed"));
+  },
   value: () => 5,
   thenable: (w) => ({ then: (ok) => ok(w.note("thenable")()) }),
   tick: (w) => new Promise((ok) => process.nextTick(() => ok(w.note("tick")()))),

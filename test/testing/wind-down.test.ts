@@ -65,7 +65,7 @@ describe("state that outlives a run", () => {
     };
     const fresh = () => program(new Mutex({ name: "a" }), new Mutex({ name: "b" }));
     const { message, schedule, blocked } = await failure(explore(fresh()));
-    expect(message).toMatch(/^deadlock: main holds/);
+    expect(message).toMatch(/^deadlock: main holds [ab]/);
     expect(message).toMatch(/State outlives the run: it has left [ab] and [ab] stuck/);
     expect(blocked.map(({ at }) => at)).toEqual([at("second"), at("second")]);
     await expect(simulate(fresh(), { schedule })).rejects.toThrow("deadlock");

@@ -85,13 +85,14 @@ function describeDelay(delay: Delay, events: readonly TraceEvent[]): string {
   const site = sites.get(began);
   const noun = delay.kind === "result" ? "I/O" : isAwaited ? "await" : "fake";
   const subject = `the ${noun} ${where(site)}`.trim();
+  const lapse = meanwhile(delay, events)
+    .filter(({ action }) => action === "clock")
+    .at(-1);
+  if (lapse)
+    return `${subject} takes ${lapse.time - began.time} ms or more, so that a timer fires first`;
   if (!ended) return `${subject} has not ended by then`;
 
-  const between = meanwhile(delay, events);
   const last = rivalOf(delay, events);
-  if (between.some(({ action }) => action === "clock")) {
-    return `${subject} takes ${ended.time - began.time} ms, so that a timer fires first`;
-  }
   if (!last) return `${subject} takes any time at all`;
   const other = sites.get(last);
   if (last.action === "immediate") {

@@ -47,7 +47,7 @@ export class Awaits {
     }
     // A plain value in a `Promise.all` is wrapped in a promise, which is no fake.
     if (this.held) [origin.role, this.held] = [this.held.role, undefined];
-    if (within.combinator) origin.role = parent ? "combined" : "plain";
+    if (within.combinator) origin.role = "combined";
     if (origin.parent?.role === "wait") return origin;
 
     if (hasFakes && (isProof || !parent)) origin.caller = new Caller(entry);

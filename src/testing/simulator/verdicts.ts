@@ -5,14 +5,14 @@ import { type CallSite, placeOfError } from "../../trace/call-site.js";
 import { causeOf, isFed, lockCycle } from "../../trace/causes.js";
 import { title } from "../../trace/explain.js";
 import { describeThrown } from "../../trace/preview.js";
-import type { BlockedWait, Goroutine, Recorder } from "../../trace/recorder.js";
+import type { BlockedWait, Branch, Goroutine, Recorder } from "../../trace/recorder.js";
 import type { Adrift, Failure } from "../report.js";
 import type { Assumption } from "./assumptions.js";
 import type { Awaits } from "./awaits.js";
 import type { Externals } from "./externals.js";
 import type { Goroutines } from "./goroutines.js";
 import type { Limits } from "./limits.js";
-import type { Lineage } from "./lineage.js";
+import type { Lineage, Origin } from "./lineage.js";
 import type { NodeWork } from "./node-work.js";
 import type { Pace } from "./pace.js";
 import { hasHooks } from "./platform/hooks.js";
@@ -237,26 +237,40 @@ function outsideAdvice(blocked: BlockedWait[]): string[] {
 function adriftIn({ awaits, goroutines: { alive, waits } }: Scene): Adrift[] {
   const blocked = new Set<unknown>();
   for (const { goroutine, owner } of waits.values()) blocked.add(owner.branch ?? goroutine);
-  const stuck = new Map<unknown, Adrift & { job: number }>();
-  for (const { goroutine, branch, site, job, role, parent } of awaits.waiting) {
-    const lane = branch ?? goroutine;
-    if (!alive.has(goroutine) || blocked.has(lane) || role === "combined") continue;
-    if (!site!.isUsers || job <= (stuck.get(lane)?.job ?? 0)) continue;
-    stuck.set(lane, { goroutine, branch, site, job, made: parent?.site });
+  const lanes = new Map<Branch, Origin[]>();
+  for (const origin of awaits.waiting) {
+    const lane = origin.branch ?? origin.goroutine;
+    if (!alive.has(origin.goroutine) || blocked.has(lane) || origin.role === "combined") continue;
+    if (origin.site!.isUsers && !lanes.get(lane)?.push(origin)) lanes.set(lane, [origin]);
   }
-  // One that only waits for its branches has nothing to add.
-  const forked = new Set(
-    [...stuck.values()].flatMap((each) => (each.branch ? each.goroutine : [])),
-  );
+  const stuck = [...lanes.values()].flatMap(innermost);
+
+  // One that only waits for its branches has nothing to add. Of one that has no places, only its start is known.
+  const forked = new Set(stuck.flatMap(({ goroutine, branch }) => (branch ? goroutine : [])));
   for (const { goroutine } of waits.values()) forked.add(goroutine);
+  const adrift: Adrift[] = stuck.flatMap(({ goroutine, branch, site, parent }) =>
+    branch || !forked.has(goroutine) ? { goroutine, branch, site, made: parent?.site } : [],
+  );
   for (const goroutine of alive.keys()) {
-    if (forked.has(goroutine)) stuck.delete(goroutine);
-    else if (!stuck.has(goroutine)) {
-      stuck.set(goroutine, { goroutine, site: goroutine.site, job: 0 });
-    }
+    if (!forked.has(goroutine) && !lanes.has(goroutine))
+      adrift.push({ goroutine, site: goroutine.site });
   }
   const id = ({ goroutine, branch }: Adrift) => (branch ?? goroutine).id;
-  return [...stuck.values()].sort((a, b) => id(a) - id(b));
+  return adrift.sort((a, b) => id(a) - id(b));
+}
+
+/** Of one lane's awaits, those that are not just waiting for another of them. */
+function innermost(awaits: Origin[]): Origin[] {
+  const isLeaf = ({ site, parent }: Origin) =>
+    site!.isDirect &&
+    parent?.caller !== undefined &&
+    !parent.parent &&
+    parent.role !== "combined" &&
+    (parent.caller.isBuiltin || parent.caller.author !== "user");
+  const leaves = new Map(awaits.filter(isLeaf).map((origin) => [origin.site!.place, origin]));
+  // Where it is not known who made a promise, the innermost is the first that the last job made.
+  const { job } = awaits.at(-1)!;
+  return leaves.size > 0 ? [...leaves.values()] : [awaits.find((origin) => origin.job === job)!];
 }
 
 /** A fake that was turned on inside the program, or that a module kept when it was imported. */

@@ -18,6 +18,8 @@ const MOCKS = /[\\/]node_modules[\\/](@vitest[\\/]spy|tinyspy|jest-mock|sinon)[\
 const LOADERS =
   /^node:internal\/modules\/|[\\/]node_modules[\\/](vite[\\/].*module-runner|vite-node[\\/]|jest-runtime[\\/])/;
 
+const GENERATOR = new Set<unknown>(["next", "return", "throw"]);
+
 const authors = new Map<string, Author>();
 
 function authorOf(file: string): Author {
@@ -67,7 +69,10 @@ export class Caller {
       (frame) => !frame.isAsync() && frame.getFileName() !== "node:internal/promise_hooks",
     );
     return (this.frames = running.map((frame) => {
-      if (!frame.getLineNumber() || frame.isNative()) return "builtin";
+      if (!frame.getLineNumber() || frame.isNative()) {
+        // A generator answers its callers in order, whoever they are.
+        return GENERATOR.has(frame.getFunctionName()) ? "host" : "builtin";
+      }
       const file = frame.getScriptNameOrSourceURL() ?? "";
       if (!authors.has(file)) authors.set(file, authorOf(file));
       return authors.get(file)!;
