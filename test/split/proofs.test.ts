@@ -112,8 +112,10 @@ const cases = Object.keys(patterns).flatMap((name) => [
   [name, Number(rowOf(name)[1]), false],
   [name, Number(rowOf(name)[3]), true],
 ]);
+const runsOf = (name, stops) => Number(rowOf(name)[stops ? 4 : 2].replace(",", ""));
+const isQuick = ([name, , stops]) => runsOf(name, stops) < 10_000;
 
-test.each(cases)(
+test.each(process.env.THOROUGH ? cases : cases.filter(isQuick))(
   "%s, with %i values and stopped: %s, delivers each once",
   async (name, count, stops) => {
     const seen = new Set();
@@ -131,6 +133,6 @@ test.each(cases)(
     expect(complete).toBe(true);
     expect(seen.size).toBe(stops ? count + 1 : 1); // the stop did come at every point
 
-    expect(runs.toLocaleString("en")).toBe(rowOf(name)[stops ? 4 : 2]);
+    expect(runs).toBe(runsOf(name, stops));
   },
 );
