@@ -88,8 +88,9 @@ function describeDelay(delay: Delay, events: readonly TraceEvent[]): string {
   const lapse = meanwhile(delay, events)
     .filter(({ action }) => action === "clock")
     .at(-1);
-  if (lapse)
+  if (lapse) {
     return `${subject} takes ${lapse.time - began.time} ms or more, so that a timer fires first`;
+  }
   if (!ended) return `${subject} has not ended by then`;
 
   const last = rivalOf(delay, events);

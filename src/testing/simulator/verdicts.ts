@@ -252,8 +252,9 @@ function adriftIn({ awaits, goroutines: { alive, waits } }: Scene): Adrift[] {
     branch || !forked.has(goroutine) ? { goroutine, branch, site, made: parent?.site } : [],
   );
   for (const goroutine of alive.keys()) {
-    if (!forked.has(goroutine) && !lanes.has(goroutine))
+    if (!forked.has(goroutine) && !lanes.has(goroutine)) {
       adrift.push({ goroutine, site: goroutine.site });
+    }
   }
   const id = ({ goroutine, branch }: Adrift) => (branch ?? goroutine).id;
   return adrift.sort((a, b) => id(a) - id(b));
