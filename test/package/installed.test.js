@@ -88,7 +88,7 @@ test("the entries export just the public API", () => {
       "withTimeout withValue withoutCancel",
   );
   expect(list("gochan/testing")).toBe(
-    "SimulationError choose explore external formatTrace settle simulate toHtml toMermaid watch",
+    "SimulationError choose explore external externalize formatTrace settle simulate toHtml toMermaid watch",
   );
   expect(list("gochan/fast-check")).toBe("checkLinearizable checkStage schedules");
   expect(list("gochan/threads")).toBe("ThreadPool transfer");
