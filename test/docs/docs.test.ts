@@ -108,13 +108,11 @@ describe.concurrent("the TypeScript snippets", () => {
   });
 
   test("that are vitest tests pass", async () => {
-    const alias = {
-      "gochan/debug": resolve("src/debug/index.ts"),
-      "gochan/testing": resolve("src/testing/index.ts"),
-      gochan: resolve("src/node.ts"),
-    };
-    const config = { resolve: { alias }, test: { dir } };
-    const path = write("vitest.config.js", `export default ${JSON.stringify(config)}`);
+    const path = write(
+      "vitest.config.js",
+      `import project from "../../vitest.config.ts";
+      export default { resolve: project.resolve, test: { dir: ${JSON.stringify(dir)} } };`,
+    );
     const { stdout } = await node("node_modules/vitest/vitest.mjs", "run", "--config", path);
     expect(stripVTControlCharacters(stdout)).toMatch(/Test Files +3 passed/);
   });
