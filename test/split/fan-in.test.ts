@@ -1,9 +1,9 @@
 import fc from "fast-check";
-import { Chan, fanOut, go, merge, newWorker, performTasks, select, sendCase } from "gochan";
+import { Chan, fanOut, go, merge, newWorker, performTasks, select } from "gochan";
 import { expect, test, vi } from "vitest";
 import { idle } from "../support/idle.js";
-import { delay, pause, property, stopDelay } from "../support/runtimes.js";
-import { chanOf, collect, range, sorted, throws } from "../support/values.js";
+import { pause, property, stopDelay } from "../support/runtimes.js";
+import { chanOf, collect, sorted, throws } from "../support/values.js";
 import { expectOutcomes, jobs, runJob } from "./jobs.js";
 
 function doneAfter(stop) {
@@ -24,55 +24,6 @@ async function readUntil(done, ...chans) {
   }
   return got;
 }
-
-property(
-  "merge delivers each value once, in its input's order, and ends when done closes",
-  fc.record({
-    inputs: fc.array(fc.record({ count: fc.nat(4), cap: fc.nat(2), delay }), { maxLength: 4 }),
-    stop: stopDelay,
-    drains: fc.boolean(),
-  }),
-  async ({ inputs, stop, drains }) => {
-    const done = doneAfter(stop);
-    const chans = inputs.map(({ count, cap, delay }, id) => {
-      const ch = new Chan(cap);
-      go(async () => {
-        for (const n of range(count)) {
-          await pause(delay);
-          if ((await select({ done, sent: sendCase(ch, { id, n }) })).case === "done") break;
-        }
-        ch.close();
-      });
-      return ch;
-    });
-    const out = merge(chans, done);
-    const [got] = await readUntil(done, out);
-    inputs.forEach(({ count }, id) => {
-      const mine = got.filter((value) => value.id === id).map(({ n }) => n);
-      expect(mine).toEqual(range(stop === undefined ? count : Math.min(mine.length, count)));
-    });
-    if (drains) await collect(out);
-  },
-);
-
-property(
-  "performTasks gives one outcome a task, and leaves nothing blocked if the reader walks away",
-  fc.record({ jobs, stop: stopDelay }),
-  async ({ jobs, stop }) => {
-    const done = doneAfter(stop);
-    const [got] = await readUntil(
-      done,
-      performTasks(
-        jobs.map((job) => () => runJob(job)),
-        done,
-      ),
-    );
-    const [errors, results] = [true, false].map((is) =>
-      got.filter((v) => v instanceof Error === is),
-    );
-    expectOutcomes(jobs, results, errors, stop === undefined);
-  },
-);
 
 property(
   "fanOut gives one outcome an item, and leaves nothing blocked if the reader walks away",

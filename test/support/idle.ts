@@ -1,3 +1,4 @@
+import type { Chan } from "gochan";
 import { mayResume } from "../../src/runtime/time-slice.js";
 import { readyLater } from "../../src/runtime/wait.js";
 
@@ -12,8 +13,8 @@ export async function idle() {
 }
 
 /** An object that shows how `promise` has settled so far. */
-export function track(promise) {
-  const tracked = { state: "pending", value: undefined };
+export function track(promise: Promise<unknown>) {
+  const tracked = { state: "pending", value: undefined as unknown };
   promise.then(
     (value) => Object.assign(tracked, { state: "resolved", value }),
     (value) => Object.assign(tracked, { state: "rejected", value }),
@@ -21,13 +22,13 @@ export function track(promise) {
   return tracked;
 }
 
-export async function states(...tracked) {
+export async function states(...tracked: { state: string }[]) {
   await idle();
   return tracked.map(({ state }) => state).join(" ");
 }
 
 /** How many operations stand in the channels' queues. */
-export function parked(...chans) {
+export function parked(...chans: Chan<unknown>[]) {
   let count = 0;
   for (const queue of chans.flatMap((ch) => [ch.sendq, ch.recvq])) {
     for (let waiter = queue.first; waiter; waiter = waiter.next) count++;
