@@ -49,22 +49,27 @@ function pathOf(file: string): string {
   }
 }
 
-let ownFile: string | undefined;
-let library: string;
+/** Where this file lies in the package: in the source, where a source map also puts it, or in the build. */
+const OWN_PATH =
+  /(src[\\/]trace[\\/]call-site\.ts|dist[\\/](cjs[\\/])?(chunk-\w+|testing|debug)\.js).*$/;
 
-/** This library is the folder of the source or the build; or, once bundled, this one file. */
+let ownFile: string | undefined;
+let root: string | undefined;
+
+/** This library is its package's source and build; or, once bundled, this one file. */
 export function isGochans(file: string): boolean {
-  if (ownFile === undefined) {
-    ownFile = framesOf(new Error())[0]?.file ?? "?";
-    library = ownFile.replace(
-      /(?<=src[\\/])trace[\\/]call-site\.ts.*$|(?<=[\\/]dist[\\/])(cjs[\\/])?(chunk-\w+|testing|debug)\.c?js.*$/,
-      "",
-    );
-  }
-  return pathOf(file).startsWith(library);
+  if (isBundled()) return pathOf(file) === ownFile;
+  return (
+    pathOf(file).startsWith(root!) && /^(src|dist)[\\/]/.test(pathOf(file).slice(root!.length))
+  );
 }
 
-export const isBundled = (): boolean => isGochans("") || library === ownFile;
+export function isBundled(): boolean {
+  ownFile ??= framesOf(new Error())[0]?.file ?? "?";
+  root ??= ownFile.replace(OWN_PATH, "");
+  return root === ownFile;
+}
+
 export const isHosts = (file: string): boolean =>
   /^(node:|ext:|internal:|native$|unknown$)/.test(file);
 export const isInstalled = (file: string): boolean => /[\\/]node_modules[\\/]/.test(file);

@@ -3,6 +3,7 @@ import { mkdtempSync, writeFileSync } from "node:fs";
 import { join, resolve } from "node:path";
 import { runInNewContext } from "node:vm";
 import { describe, expect, inject, test } from "vitest";
+import { nodeOf } from "../../scripts/node.js";
 import { bundle } from "./bundle.js";
 
 const here = (path) => join(import.meta.dirname, path);
@@ -61,7 +62,7 @@ describe("verifyNone in an afterEach fails just the test that leaked", () => {
 
   test.each([
     ["this Node", process.execPath],
-    ["the current Node", here("runtimes/node_modules/.bin/node")],
+    ["the current Node", nodeOf(26)],
   ])("under node:test in %s", (_, node) => {
     const code = `import { afterEach, beforeEach, test } from "node:test"; ${IMPORTS}${TESTS}`;
     const tap = output(node, ["--test-reporter=tap", "use.test.mjs"], "use.test.mjs", code);

@@ -1,6 +1,7 @@
 import { copyFileSync, readFileSync, writeFileSync } from "node:fs";
 import { join, resolve } from "node:path";
 import { describe, expect, inject, test } from "vitest";
+import { nodeOf } from "../../scripts/node.js";
 import { codeBlocks } from "../../scripts/docs/markdown.js";
 import { bundle } from "./bundle.js";
 import { expected } from "./expected.js";
@@ -14,7 +15,7 @@ const node = (dir, ...args) => run(dir, process.execPath, args);
 
 describe.each([
   ["this Node", process.execPath, []],
-  ["the current Node", here("runtimes/node_modules/.bin/node"), []],
+  ["the current Node", nodeOf(26), []],
   ["Bun", here("runtimes/node_modules/.bin/bun"), ["run"]],
   ["Deno", here("runtimes/node_modules/.bin/deno"), ["run", "--no-prompt"]],
 ])("in %s", (_, command, args) => {
@@ -111,7 +112,7 @@ test("a bundle that both imports and requires it holds one copy", () => {
 test("the current Node loads a TypeScript worker as it is", () => {
   write("double.ts", codeBlocks("ts").find(({ info }) => info === "file=double.ts").code);
   const code = 'new (require("gochan/threads").ThreadPool)("double.ts").run(21).then(console.log)';
-  expect(run(project, here("runtimes/node_modules/.bin/node"), ["-e", code])).toBe("42\n");
+  expect(run(project, nodeOf(26), ["-e", code])).toBe("42\n");
 });
 
 test.each([false, true])(

@@ -5,6 +5,7 @@ import { writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { createInterface } from "node:readline";
 import { beforeAll, describe, expect, inject, test } from "vitest";
+import { nodeOf } from "../../scripts/node.js";
 import { newProject, run } from "./install.js";
 
 const project = join(inject("scratch"), "neighbours");
@@ -77,7 +78,7 @@ test("a subscription that graphql-js ends holds no sender up", () => {
 
 describe.each([
   ["this Node", process.execPath],
-  ["the current Node", runtime("node")],
+  ["the current Node", nodeOf(26)],
 ])("in %s", (_, node) => {
   /** Runs `code` beside a server on loopback. A warning is printed with the output. */
   const withServer = (handler, code) =>

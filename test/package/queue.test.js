@@ -4,6 +4,7 @@ import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import { inspect } from "node:util";
 import { beforeAll, describe, expect, onTestFinished, test } from "vitest";
+import { nodeOf } from "../../scripts/node.js";
 import { freePort } from "../../examples/cluster/redis.js";
 import { samples } from "../bullmq/samples.js";
 import {
@@ -21,7 +22,7 @@ const versions = {
   newest: ["bullmq@6", "ioredis@6"],
   oldest: ["bullmq@6.0.0", "ioredis@5.0.0"],
 };
-const CURRENT_NODE = join(import.meta.dirname, "runtimes/node_modules/.bin/node");
+const CURRENT_NODE = nodeOf(26);
 const AOF = ["--appendonly", "yes"];
 
 describe.each(Object.keys(versions))("with the %s peers", (which) => {

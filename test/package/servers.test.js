@@ -3,6 +3,7 @@ import { execFile } from "node:child_process";
 import { cpSync, mkdirSync, readFileSync, writeFileSync } from "node:fs";
 import { basename, join, resolve } from "node:path";
 import { beforeAll, describe, expect, inject, test } from "vitest";
+import { nodeOf } from "../../scripts/node.js";
 import { startRedis } from "../../examples/cluster/redis.js";
 import { codeBlocks } from "../../scripts/docs/markdown.js";
 import { run } from "./install.js";
@@ -73,7 +74,7 @@ const runners = {
 };
 const nodes = {
   "this Node": process.execPath,
-  "the newest Node": join(here, "runtimes/node_modules/node/bin/node"),
+  "the newest Node": nodeOf(26),
 };
 
 describe.each(Object.keys(nodes))("on %s", (node) => {

@@ -1,6 +1,7 @@
 import { readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { describe, expect, inject, test } from "vitest";
+import { nodeOf } from "../../scripts/node.js";
 import { bundle } from "./bundle.js";
 import { run } from "./install.js";
 
@@ -32,7 +33,7 @@ const PRINTS = "1\n2\n3\n4\n5\nHI\n0\nbye\n";
 
 test.each([
   ["this Node", process.execPath],
-  ["the current Node", join(import.meta.dirname, "runtimes/node_modules/.bin/node")],
+  ["the current Node", nodeOf(26)],
 ])("in %s, a job logs, streams, transfers and tears down", (_, node) => {
   expect(run(project, node, [write("threads-app.js", APP)])).toBe(PRINTS);
 });

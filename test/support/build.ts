@@ -2,5 +2,5 @@
 import { execSync } from "node:child_process";
 
 export function setup() {
-  execSync("npx tsup --silent --no-dts", { stdio: "inherit" });
+  execSync("node scripts/build.js --no-types", { stdio: "inherit" });
 }
