@@ -29,6 +29,14 @@ async function failureOf(name) {
   return { error, report: error.message.replaceAll(`${process.cwd()}/examples/lessons/`, "") };
 }
 
+function excerpt(path, pattern) {
+  const [code] = pattern.exec(readFileSync(path, "utf8"));
+  return fence(
+    "ts excerpt",
+    code.replace(/^ +(?=\S)/gm, (indent) => indent.slice(code.search(/\S/))),
+  );
+}
+
 const exerciseLink = (name) => `[${readExercise(name).title}](../../exercises/${name}/README.md)`;
 
 export const lessonKinds = {
@@ -80,12 +88,15 @@ export const lessonKinds = {
   /** One function or method of the source, which is type-checked and tested where it stands. */
   source(path, name) {
     const pattern = new RegExp(`^( *)(?:private |function )?${name}\\(.*\\{\\n[^]*?^\\1\\}$`, "m");
-    const [code] = pattern.exec(readFileSync(path, "utf8"));
-    return fence(
-      "ts excerpt",
-      code.replace(/^ +(?=\S)/gm, (indent) => indent.slice(code.search(/\S/))),
-    );
+    return excerpt(path, pattern);
   },
+
+  /** The property in test/invariants whose title begins with `words`. */
+  property: (file, ...words) =>
+    excerpt(
+      `test/invariants/${file}.test.ts`,
+      new RegExp(`^( *)property\\(\\n *"${words.join(" ")}[^]*?^\\1\\);$`, "m"),
+    ),
 
   invariants: () =>
     readFileSync("src/chan/chan.ts", "utf8")

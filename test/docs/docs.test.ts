@@ -23,8 +23,8 @@ const node = (...args) =>
   });
 
 // A block marked file=NAME is a module that another block loads. An excerpt is part of the source.
-// A bug is only type-checked here: the generator runs it, and checks that it fails as its lesson says.
-// The package tests run and type-check what needs PostgreSQL and its packages.
+// The generator runs each bug, and checks that it fails as its lesson says. The package tests
+// type-check them all, and run what needs PostgreSQL and its packages.
 const typescript = codeBlocks("ts").filter(({ info }) => !/^(excerpt|runner=postgres)/.test(info));
 for (const { info, code } of [...typescript, ...codeBlocks("js")]) {
   if (info.startsWith("file=")) write(info.slice("file=".length), code);
@@ -70,16 +70,6 @@ test("every @example in the source is in the API reference, and so is run (npm r
 });
 
 describe.concurrent("the TypeScript snippets", () => {
-  test.runIf(process.env.THOROUGH)("type-check", async () => {
-    expect(snippets.length).toBeGreaterThan(20);
-    const config = { extends: "../../tsconfig.json", include: ["*.ts"] };
-    await node(
-      "node_modules/typescript/bin/tsc",
-      "-p",
-      write("tsconfig.json", JSON.stringify(config)),
-    );
-  });
-
   const runnable = snippets.filter(({ info }) => info === "");
   const inLessons = runnable.filter(({ place }) => place.includes("lessons"));
 

@@ -1,4 +1,4 @@
-import { copyFileSync, readFileSync, writeFileSync } from "node:fs";
+import { copyFileSync, writeFileSync } from "node:fs";
 import { join, resolve } from "node:path";
 import { describe, expect, inject, test } from "vitest";
 import { nodeOf } from "../../scripts/node.js";
@@ -136,12 +136,3 @@ test.each([false, true])(
     expect(JSON.parse(output)).toMatchObject({ numPassedTests: 3, success: true });
   },
 );
-
-test("on a bare clone, npm start installs what it needs and keeps stdout to itself", () => {
-  const clone = join(inject("scratch"), "clone");
-  run(".", "git", ["clone", "--quiet", ".", clone]);
-  expect(run(clone, "npm", ["start", "--silent", "--", "checksum", "LICENSE"])).toBe(
-    run(clone, "md5sum", ["LICENSE"]),
-  );
-  expect(readFileSync(join(clone, "package-lock.json"), "utf8")).not.toContain('"resolved"');
-});

@@ -29,19 +29,25 @@ const MIXED = `
   export const same: Chan<number> = ch;`;
 
 /** Checks every entry, and a use of them from both kinds of module, as installed in `project`. */
-export function typeErrors(project, settings, ts = currentTypeScript) {
-  const dir = mkdtempSync(join(project, "types-"));
+export function typeErrors(project, settings, ts) {
   const entries = entriesFor(project);
   const imports = entries.map((entry, i) => `export * as e${i} from "${entry}";`);
   const queue = entries.includes("gochan/bullmq") ? [QUEUE] : [];
   const use = [USE, ...queue, ...imports].join("\n");
-  const files = Object.entries({ "use.cts": use, "use.mts": use, "mixed.mts": MIXED });
-  for (const [name, text] of files) writeFileSync(join(dir, name), text);
+  const files = { "use.cts": use, "use.mts": use, "mixed.mts": MIXED };
+  return errorsIn(files, project, settings, ts).map(({ text }) => text);
+}
+
+/** Compiles `files`, which maps names to their text, in a new folder of `project`. */
+export function errorsIn(files, project, settings, ts = currentTypeScript) {
+  const dir = mkdtempSync(join(project, "types-"));
+  for (const [name, text] of Object.entries(files)) writeFileSync(join(dir, name), text);
 
   const json = { strict: true, target: "es2018", types: [], ...settings };
   const { options, errors } = ts.convertCompilerOptionsFromJson(json, dir);
+  const roots = Object.keys(files).filter((name) => name.endsWith("ts"));
   const program = ts.createProgram(
-    files.map(([name]) => join(dir, name)),
+    roots.map((name) => join(dir, name)),
     options,
   );
   // Other packages' types have needs of their own.
@@ -49,7 +55,9 @@ export function typeErrors(project, settings, ts = currentTypeScript) {
     .getSourceFiles()
     .filter(({ fileName }) => !/node_modules\/(?!gochan\/)/.test(fileName));
   return [...errors, ...ours.flatMap((file) => ts.getPreEmitDiagnostics(program, file))].map(
-    ({ file, messageText }) =>
-      `${file?.fileName}: ${ts.flattenDiagnosticMessageText(messageText, " ")}`,
+    ({ file, code, messageText }) => ({
+      code,
+      text: `${file?.fileName}: ${ts.flattenDiagnosticMessageText(messageText, " ")}`,
+    }),
   );
 }
