@@ -36,7 +36,7 @@ const scripts = {
   prepare: [["--no-types"], /^$/],
   "playground:build": [[], /Wrote playground/],
   bench: [["--rounds", "1", "an idle channel: bytes"], /an idle channel: bytes +\d+/],
-  "test:package": [["--version"], /vitest\/\d/],
+  "test:package": [["--help"], /vitest\/\d/],
 };
 /** These load all that they need before they look at their arguments. */
 const refusals = { "bench:queue": /number of rounds/, mutate: /takes no arguments/ };

@@ -1,6 +1,6 @@
 // An installed copy leads its reader to the source, and its links lead somewhere.
-import { existsSync, readdirSync, readFileSync, writeFileSync } from "node:fs";
-import { SourceMap } from "node:module";
+import { spawnSync } from "node:child_process";
+import { existsSync, mkdtempSync, readdirSync, readFileSync, writeFileSync } from "node:fs";
 import { dirname, join } from "node:path";
 import { expect, inject, test } from "vitest";
 import ts from "../../node_modules/typescript/lib/typescript.js";
@@ -22,16 +22,25 @@ test("every map names sources that are shipped", () => {
   expect(sources.filter((source) => !existsSync(source))).toEqual([]);
 });
 
-test("the definition of Chan.send is its line in the source", () => {
-  const types = join(installed, "dist/cjs/index.d.ts");
-  const lines = read(types).split("\n");
-  const start = lines.findIndex((line) => line.includes("class Chan<"));
-  const line = lines.findIndex((text, i) => i > start && text.trim().startsWith("send("));
-  const map = new SourceMap(JSON.parse(read(`${types}.map`)));
-  const { originalSource, originalLine } = map.findEntry(line, lines[line].indexOf("send"));
-  expect(read(join(dirname(types), originalSource)).split("\n")[originalLine]).toMatch(
-    /^ {2}send\(/,
-  );
+test.each([
+  ["mts", "new gochan.Chan().send", "chan/chan.ts", /^ {2}send\(/],
+  ["cts", "gochan.merge", "split/fan-in/merge.ts", /^export function merge/],
+  ["mts", "checks.schedules", "testing/fast-check/schedules.ts", /^export function schedules/],
+])("in a .%s file, an editor goes from %s to its source", (ending, use, source, line) => {
+  const dir = mkdtempSync(join(project, "editor-"));
+  const file = join(dir, `use.${ending}`);
+  const imports = 'import * as gochan from "gochan"; import * as checks from "gochan/fast-check";';
+  writeFileSync(file, `${imports}\n${use}`);
+  writeFileSync(join(dir, "tsconfig.json"), '{ "compilerOptions": { "module": "nodenext" } }');
+  const input = [
+    { command: "open", arguments: { file } },
+    { command: "definition", arguments: { file, line: 2, offset: use.length } },
+  ].map((request, seq) => `${JSON.stringify({ seq, type: "request", ...request })}\n`);
+  const server = ["node_modules/typescript/lib/tsserver.js", "--disableAutomaticTypingAcquisition"];
+  const { stdout } = spawnSync(process.execPath, server, { input: input.join("") });
+  const [found] = JSON.parse(/^.*"command":"definition".*$/m.exec(stdout)[0]).body;
+  expect(found.file).toBe(join(installed, "src", source));
+  expect(read(found.file).split("\n")[found.start.line - 1]).toMatch(line);
 });
 
 test.each([[[]], [["--no-experimental-require-module"]]])(

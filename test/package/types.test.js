@@ -51,7 +51,10 @@ test.each([
     target: "es2022",
     types: ["node"],
     typeRoots: [join(process.cwd(), "node_modules/@types")],
-    paths: { vitest: [join(process.cwd(), "node_modules/vitest/dist/index.d.ts")] },
+    paths: {
+      vitest: [join(process.cwd(), "node_modules/vitest/dist/index.d.ts")],
+      "p-retry": [join(process.cwd(), "node_modules/p-retry/index.d.ts")],
+    },
   });
   const allowed = type === "commonjs" ? ONLY_IN_MODULES : [];
   expect(errors.filter(({ code }) => !allowed.includes(code))).toEqual([]);

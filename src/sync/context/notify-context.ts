@@ -6,7 +6,7 @@ import { type Context, type DisposableCancel, untilEvent } from "./context.js";
 const ECHO_MS = 250;
 
 /**
- * Like {@link withCancel}, and it also ends when the process gets one of `signals`: by default
+ * Like `withCancel`, and it also ends when the process gets one of `signals`: by default
  * SIGINT or SIGTERM. A repeat within 250 ms is ignored. A later Ctrl-C ends the process.
  *
  * @example
