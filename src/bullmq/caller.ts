@@ -13,7 +13,7 @@ import { nextTurn } from "../runtime/event-loop.js";
 import { Ring } from "../runtime/ring.js";
 import { DeadlineExceededError } from "../sync/index.js";
 import { type Endpoint, EVENTS_KEPT } from "./endpoint.js";
-import { farewell } from "./farewell.js";
+import { drain } from "./drain.js";
 import { JOB_NAME, type Outcome, readOutcome, wasEmpty } from "./format.js";
 import { gatherWrites } from "./gather-writes.js";
 import { COMPLETED, FAILED, findLost, MISSING, stateOf } from "./lost.js";
@@ -79,7 +79,7 @@ export class Caller {
       while (this.underWay.size > 0) await Promise.all(this.underWay);
     };
     let left = this.tickets.size;
-    await farewell(flush(), () => left > (left = this.tickets.size));
+    await drain(flush(), () => left > (left = this.tickets.size));
     await noRequest.runInAsyncScope(() => this.disconnect(undefined));
   }
 
@@ -175,7 +175,7 @@ export class Caller {
     const ticket = this.tickets.get(id);
     ticket?.startClock(async () => {
       // The job may have finished in time, while this process was too busy to hear of it.
-      await farewell(this.check(ticket), () => false);
+      await drain(this.check(ticket), () => false);
       if (!ticket.completed) ticket.settle({ thrown: new DeadlineExceededError(ticket.timeout) });
     });
   }

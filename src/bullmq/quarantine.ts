@@ -7,7 +7,7 @@
 import type { Job, Worker } from "bullmq";
 import { nextTurn } from "../runtime/event-loop.js";
 import { RWMutex } from "../sync/index.js";
-import { farewell } from "./farewell.js";
+import { drain } from "./drain.js";
 
 const STALLS_IN_COMPANY = 2;
 const STALLS_ALONE = 9;
@@ -47,7 +47,7 @@ export class Quarantine {
     try {
       // This follows the outcomes of the jobs that have just ended, so they are safe once it is answered.
       await new Promise<void>(nextTurn);
-      await farewell(job.updateProgress(runs + 1), () => !this.worker.isPaused());
+      await drain(job.updateProgress(runs + 1), () => !this.worker.isPaused());
       return await task();
     } finally {
       this.suspects--;

@@ -5,7 +5,7 @@ import { wrongNumber } from "../runtime/arguments.js";
 import { checkFuncs, type WorkerFunc, type WorkerFuncs } from "../split/split-for/worker-funcs.js";
 import { type Context, withCancel, withoutCancel, withTimeout } from "../sync/index.js";
 import { Endpoint, EVENTS_KEPT } from "./endpoint.js";
-import { farewell } from "./farewell.js";
+import { drain } from "./drain.js";
 import { readJob, type Stored, writeResult, writeThrown, writeTimedOut } from "./format.js";
 import { PatientWorker, RETRY_MS } from "./patient-worker.js";
 import { MOST_STALLS, Quarantine } from "./quarantine.js";
@@ -124,7 +124,7 @@ export async function serve<J, R>(
     await quarantine.emptied();
     // An outcome that has not reached Redis within the lease is no longer wanted.
     const [redis, end] = [await backend.client, performance.now() + lease];
-    await farewell(running, () => redis.status === "ready" && performance.now() < end);
+    await drain(running, () => redis.status === "ready" && performance.now() < end);
   }
   await worker.close(true);
   if (failure) throw failure.cause;

@@ -1,6 +1,6 @@
 import type { Received } from "../chan/index.js";
 import { scheduler } from "../runtime/scheduler.js";
-import { Crew } from "../split/crew.js";
+import { LazyWorkers } from "../split/lazy-workers.js";
 import type { WorkerFunc, WorkerFuncs } from "../split/index.js";
 import { InOrder, NOTHING, type Slot } from "../split/split-for/in-order.js";
 import { toError } from "../split/to-error.js";
@@ -44,7 +44,7 @@ const ROOM_PER_WORKER = 2;
 export class Pool<I, R, O> extends Stage<I, O> {
   private readonly order: InOrder<O>;
   private readonly workers: Worker[] = [];
-  private readonly crew: Crew;
+  private readonly lazyWorkers: LazyWorkers;
   private taken = 0;
 
   constructor(
@@ -60,10 +60,10 @@ export class Pool<I, R, O> extends Stage<I, O> {
       this.chan.trySend(output);
       if (this.chan.len === 0) this.order.leave();
     });
-    this.crew = new Crew(plan.workers, (index) =>
+    this.lazyWorkers = new LazyWorkers(plan.workers, (index) =>
       this.startWorker(plan.funcs[index] ?? plan.funcs[0]!),
     );
-    this.crew.hire();
+    this.lazyWorkers.add();
   }
 
   override tryRecv(): Received<O> | undefined {
@@ -85,7 +85,7 @@ export class Pool<I, R, O> extends Stage<I, O> {
   }
 
   private async work(worker: Worker, fn: WorkerFunc<I, R>): Promise<void> {
-    const { crew, order, plan } = this;
+    const { lazyWorkers, order, plan } = this;
     const { ctx } = worker;
     let own = new CallContext(ctx);
     let slot: Slot<O> | undefined;
@@ -103,7 +103,7 @@ export class Pool<I, R, O> extends Stage<I, O> {
       let output: O | typeof NOTHING = NOTHING;
       try {
         if (ok && !ctx.err()) {
-          crew.busy();
+          lazyWorkers.busy();
           const result = await fn(item, own);
           if (plan.outputOf) output = plan.outputOf(result, item);
           else if (plan.spread) await plan.spread(result, ctx, emit);
@@ -120,7 +120,7 @@ export class Pool<I, R, O> extends Stage<I, O> {
       if (ctx.err()) return;
       order.finish(slot ?? order.reserve(), output);
       if (!ok) return;
-      crew.idle();
+      lazyWorkers.idle();
     }
   }
 

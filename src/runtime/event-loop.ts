@@ -1,6 +1,6 @@
 // A way to reach the next turn of the real event loop, even while a test has faked the timers.
 
-import { isFake, requestsAreIsolated } from "./host.js";
+import { isFakeTimer, requestsAreIsolated } from "./host.js";
 
 type Way = (callback: () => void) => unknown;
 
@@ -17,7 +17,7 @@ export function nextTurn(callback: () => void): void {
   for (; ; ways.shift()) {
     const way = ways[0];
     try {
-      if (way && !isFake(way)) return void way(callback);
+      if (way && !isFakeTimer(way)) return void way(callback);
     } catch (error) {
       if (error instanceof RangeError) throw error; // the stack is full, and the way is good
     }

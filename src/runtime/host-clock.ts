@@ -3,7 +3,7 @@
 import { AlarmHeap } from "./alarm-heap.js";
 import type { Clock } from "./clock.js";
 import { nextTurn } from "./event-loop.js";
-import { fakeTime, isFake, requestsAreIsolated } from "./host.js";
+import { fakeTime, isFakeTimer, requestsAreIsolated } from "./host.js";
 import { urgently } from "./time-slice.js";
 import { WaitQueue, wakeAll } from "./wait-queue.js";
 import { park } from "./wait.js";
@@ -16,7 +16,7 @@ const MOST_FAKE_YIELDS = 1000;
 const pending = /* @__PURE__ */ new AlarmHeap();
 let fakeYields = 0;
 
-const isBlind = () => isFake(setTimeout) && !isFake(performance);
+const isBlind = () => isFakeTimer(setTimeout) && !isFakeTimer(performance);
 
 export const hostClock: Clock = {
   now: () => Date.now(),
@@ -24,7 +24,7 @@ export const hostClock: Clock = {
   isBlind,
 
   alarm(ms, ring) {
-    if (!isFake(setTimeout) && !requestsAreIsolated) return realAlarm(ms, ring);
+    if (!isFakeTimer(setTimeout) && !requestsAreIsolated) return realAlarm(ms, ring);
     return timeout(ms, () => {
       fakeYields = 0;
       urgently(ring);
@@ -35,7 +35,7 @@ export const hostClock: Clock = {
     const queue = new WaitQueue(undefined);
     const wake = () => wakeAll(queue);
     // A fake clock that is being advanced would run past a real turn, so it is asked for one too.
-    const racing = isFake(setTimeout) && fakeYields++ < MOST_FAKE_YIELDS;
+    const racing = isFakeTimer(setTimeout) && fakeYields++ < MOST_FAKE_YIELDS;
     const cancel = racing ? timeout(0, wake) : undefined;
     nextTurn(() => {
       if (queue.first) fakeYields = 0;

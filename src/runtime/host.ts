@@ -15,7 +15,7 @@ export const node =
     : undefined;
 
 /** vitest, Jest and Sinon mark what they replace. node:test puts a bound private method there. */
-export function isFake(timer: object & { name?: string }): boolean {
+export function isFakeTimer(timer: object & { name?: string }): boolean {
   return "clock" in timer || "_isMockFunction" in timer || isNodeMock(timer);
 }
 

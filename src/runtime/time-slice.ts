@@ -9,7 +9,7 @@
 // A goroutine that may not resume waits in line. The operation itself has already happened.
 
 import { nextTurn } from "./event-loop.js";
-import { isFake, requestsAreIsolated } from "./host.js";
+import { isFakeTimer, requestsAreIsolated } from "./host.js";
 import { Ring } from "./ring.js";
 
 interface Resumable {
@@ -116,7 +116,7 @@ function openSlice(): void {
 
 function isSpent(): boolean {
   if (granted >= SLICE_CREDIT) return true;
-  return performance.now() - sliceStart >= SLICE_MS && !isFake(setTimeout);
+  return performance.now() - sliceStart >= SLICE_MS && !isFakeTimer(setTimeout);
 }
 
 function endSlice(): void {

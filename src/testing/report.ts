@@ -29,7 +29,7 @@ export interface Failure {
   /** Those adrift are the failure, and do not just follow from it. */
   readonly blamesAdrift?: boolean;
   /** What the failure needs of the schedule. */
-  readonly departures?: string;
+  readonly conditions?: string;
   /** What to do about it, in paragraphs. */
   readonly advice?: readonly string[];
 }
@@ -56,7 +56,7 @@ export function report(
   const waits = [...recorder.blocked.values()].sort((a, b) => a.goroutine.id - b.goroutine.id);
   // An assertion's long diff would bury what the failure needs, so it comes after that.
   const lines = `${kind}: ${summary}`.split("\n").filter((line) => line.trim());
-  const diff = lines.length > MOST_HEADLINES && failure.departures ? lines.splice(1) : [];
+  const diff = lines.length > MOST_HEADLINES && failure.conditions ? lines.splice(1) : [];
   const headline = lines.join("\n");
   const stuck = kind === "deadlock" || kind === "leak";
   const held = stuck ? heldError(recorder) : undefined;
@@ -66,7 +66,7 @@ export function report(
       .filter(Boolean)
       .join("\n  "),
     explainPanic(recorder, failure.cause),
-    failure.departures,
+    failure.conditions,
     diff.join("\n"),
     listed(waits, (wait) => explainBlocked(wait, waits)),
     listed(adrift, explainAdrift),

@@ -3,7 +3,7 @@ import { checkBound, checkCount, checkFunction, checkOption } from "../../runtim
 import { Chan } from "../../chan/index.js";
 import { scheduler } from "../../runtime/scheduler.js";
 import { background, type Context, ErrGroup } from "../../sync/index.js";
-import { Crew } from "../crew.js";
+import { LazyWorkers } from "../lazy-workers.js";
 import { coreCount } from "./core-count.js";
 
 /** A piece of work that keeps its own outcome, for the collector to read. */
@@ -95,10 +95,10 @@ export class Processor<W extends Work> {
       pending.close();
     }
     async function perform(work: W) {
-      crew.busy();
+      lazyWorkers.busy();
       await work.do();
       await finished.send(work, run);
-      crew.idle();
+      lazyWorkers.idle();
     }
     async function worker() {
       await each(pending, perform);
@@ -117,7 +117,7 @@ export class Processor<W extends Work> {
       }
     }
 
-    const crew = new Crew(this.workers, () => {
+    const lazyWorkers = new LazyWorkers(this.workers, () => {
       scheduler?.touch(state, "write");
       working++;
       group.tryGo(worker);
@@ -125,7 +125,7 @@ export class Processor<W extends Work> {
 
     this.running = true;
     group.tryGo(generator);
-    crew.hire();
+    lazyWorkers.add();
     group.tryGo(collector);
     await group.wait().finally(() => (this.running = false));
   }

@@ -12,7 +12,7 @@ import { report } from "../report.js";
 import { real } from "../simulator/platform/real.js";
 import { checkDuration, refuseNesting, Runner, type RunOptions } from "../simulator/runner.js";
 import { following, seeded } from "../simulator/schedule.js";
-import { Inquiry } from "./linearizable/inquiry.js";
+import { ScenarioSearch } from "./linearizable/scenario-search.js";
 import type { Make } from "./linearizable/model.js";
 import { type Methods, scenarioOf } from "./linearizable/scenario.js";
 
@@ -106,7 +106,7 @@ export async function checkLinearizable<S extends object, K extends keyof S & st
 
   const deadline = real.now() + timeLimit;
   const mustStop = () => real.now() >= deadline || signal?.aborted === true;
-  const inquiry = new Inquiry({
+  const search = new ScenarioSearch({
     make,
     makeModel: model,
     scenarios: scenarioOf(methods, callers, calls),
@@ -122,11 +122,11 @@ export async function checkLinearizable<S extends object, K extends keyof S & st
     // The first scenario has the seed itself, so any scenario can be run alone by giving its seed.
     const seeds = seeded(seed);
     let tried = 0;
-    do await inquiry.tryScenario(tried === 0 ? seed : seeds.pick(SEEDS), ++tried);
+    do await search.tryScenario(tried === 0 ? seed : seeds.pick(SEEDS), ++tried);
     while (tried < scenarios && !mustStop());
     if (signal) throwIfAborted(signal);
-    await inquiry.finish();
-    return { scenarios: tried, runs: inquiry.runs };
+    await search.finish();
+    return { scenarios: tried, runs: search.runs };
   });
 }
 

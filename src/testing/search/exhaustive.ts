@@ -13,7 +13,7 @@ interface Parent extends Path {
 
 /**
  * Every schedule, once. Each is an earlier run with one later choice changed from 0, and they come
- * breadth first: those with one departure from first come, first served, then those with two. Most
+ * breadth first: those with one choice that is not 0, then those with two. Most
  * bugs need few, and depth first would spend its runs reordering the program's last steps. Only when
  * the queue is full does a run go to its front, which bounds the memory.
  */

@@ -9,7 +9,7 @@ import type { Runner } from "../simulator/runner.js";
 import { following } from "../simulator/schedule.js";
 import type { Simulation } from "../simulator/simulation.js";
 import { unrepeatable } from "../simulator/verdicts.js";
-import { adviceOn, describeDepartures } from "./departures.js";
+import { adviceOn, describeConditions } from "./conditions.js";
 import { shrink, SHRINK_STEPS } from "./shrink.js";
 import { fixing } from "./strategy.js";
 
@@ -21,7 +21,7 @@ const IN_ORDER = "It needs no delay: it fails when the real calls are made and a
 const FRESH =
   "Make mocks, counters, caches and locks inside the program, so that each run has its own.";
 
-/** @param runs How many runs have been made. All but this one passed, and the first made no departure. */
+/** @param runs How many runs have been made. All but this one passed, and the first made every choice 0. */
 export async function explain(
   runner: Runner,
   found: Simulation,
@@ -45,7 +45,7 @@ export async function explain(
   // Every later run begins with whatever this one left behind, and so could be another failure.
   const again = await runner.run(following(runs > 1 ? [] : found.choices.made));
   if (runs > 1 ? again.failure : again.failure && !isSame(again, found)) {
-    return report(found, { departures: outlives(found, runs), advice: [FRESH] });
+    return report(found, { conditions: outlives(found, runs), advice: [FRESH] });
   }
 
   const smallest = runs > 1 ? await shrink(runner, found, mustStop) : found;
@@ -64,10 +64,10 @@ export async function explain(
   const { delays, events } = run.recorder;
   const evidence = { decisions: run.choices.decisions, delays, events };
   if (run.assumed.has("external") && !run.choices.made.some(Boolean)) {
-    return report(run, { departures: IN_ORDER });
+    return report(run, { conditions: IN_ORDER });
   }
-  const departures = (await failsPlainly(runner, run)) ? PLAIN : describeDepartures(evidence);
-  return report(run, { departures, advice: adviceOn(evidence) });
+  const conditions = (await failsPlainly(runner, run)) ? PLAIN : describeConditions(evidence);
+  return report(run, { conditions, advice: adviceOn(evidence) });
 }
 
 function isSame(a: Simulation, b: Simulation): boolean {

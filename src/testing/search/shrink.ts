@@ -7,10 +7,10 @@ import { exhaustive } from "./exhaustive.js";
 
 /** Each way of shrinking stops after about this many steps in all. */
 export const SHRINK_STEPS = 150_000;
-/** The search for fewer departures stops after this many runs. */
+/** The search for fewer choices that are not 0 stops after this many runs. */
 const MOST_TRIED = 500;
 
-const departures = ({ choices }: Simulation) => choices.made.filter(Boolean).length;
+const nonZero = ({ choices }: Simulation) => choices.made.filter(Boolean).length;
 
 export async function shrink(
   runner: Runner,
@@ -37,9 +37,9 @@ export async function shrink(
   const search = exhaustive();
   let next = search.next();
   for (let tried = 0, spent = 0; tried < MOST_TRIED && spent < SHRINK_STEPS; tried++) {
-    if (next.done || mustStop() || departures(best) < 2) break;
+    if (next.done || mustStop() || nonZero(best) < 2) break;
     const run = await runner.run(next.value);
-    if (departures(run) >= departures(best)) break;
+    if (nonZero(run) >= nonZero(best)) break;
     if (isAlike(run)) return run;
     spent += run.pace.spent;
     next = search.next({ choices: run.choices.made, widths: run.choices.widths });

@@ -1,6 +1,6 @@
 // The failures that the simulator itself detects.
 
-import { isFake, node } from "../../runtime/host.js";
+import { isFakeTimer, node } from "../../runtime/host.js";
 import { type CallSite, placeOfError } from "../../trace/call-site.js";
 import { causeOf, isFed, lockCycle } from "../../trace/causes.js";
 import { title } from "../../trace/explain.js";
@@ -276,11 +276,11 @@ function innermost(awaits: Origin[]): Origin[] {
 
 /** A fake that was turned on inside the program, or that a module kept when it was imported. */
 function waitsForFakeTimer({ fakeTimers }: Scene): boolean {
-  return isFake(setTimeout) && countFakeTimers() !== fakeTimers;
+  return isFakeTimer(setTimeout) && countFakeTimers() !== fakeTimers;
 }
 
 /** Not a number where the fake does not say. */
 export function countFakeTimers(): number {
-  if (!isFake(setTimeout)) return 0;
+  if (!isFakeTimer(setTimeout)) return 0;
   return (setTimeout as { clock?: { countTimers?(): number } }).clock?.countTimers?.() ?? NaN;
 }

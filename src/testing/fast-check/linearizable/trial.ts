@@ -67,14 +67,14 @@ export class Trial extends Runner {
     const { history, mismatch } = this.verdicts.get(run)!;
     this.reported = { history, mismatch, decisions: run.choices.decisions };
     const isRepeatable = failure.kind !== "nondeterminism";
-    const departures = [
+    const conditions = [
       history.length > 0 && table(history),
       mismatch && isRepeatable && whyNot(mismatch),
-      failure.departures,
+      failure.conditions,
     ]
       .filter(Boolean)
       .join("\n\n");
-    return report({ ...failure, departures }, run.recorder, trim(run.choices.made), this.replay);
+    return report({ ...failure, conditions }, run.recorder, trim(run.choices.made), this.replay);
   }
 
   private async check(history: History): Promise<Verdict> {

@@ -10,7 +10,7 @@ import type { TimerKeeper } from "./plain-timer.js";
 import { patchPromises, type PromiseWatcher } from "./promises.js";
 import { patchReadings, type Readings } from "./readings.js";
 import { patchTimers } from "./timers.js";
-import { refuseFakes } from "./turns.js";
+import { refuseFakeTimers } from "./turns.js";
 
 /** The parts of a simulation that stand in for the platform. */
 export interface Guest {
@@ -62,7 +62,7 @@ const promises = new Patches([() => patchPromises(() => guest!.promises)]);
 
 /** Diverts the platform until `work` has ended. Then every global is as it was. */
 export async function withPlatform<T>(hasFakes: boolean, work: () => Promise<T>): Promise<T> {
-  refuseFakes();
+  refuseFakeTimers();
   const acquired: Patches[] = [];
   try {
     for (const patches of hasFakes ? [platform, promises] : [platform]) {

@@ -1,6 +1,6 @@
 // What the simulator needs from the real runtime, whatever a test has faked.
 
-import { isFake, node } from "../../../runtime/host.js";
+import { isFakeTimer, node } from "../../../runtime/host.js";
 
 const globals = globalThis as Partial<typeof globalThis>;
 
@@ -13,7 +13,7 @@ export const realProcess = node?.getBuiltinModule?.("vm").runInThisContext("proc
   NodeJS.Process | undefined;
 
 const genuine = <F extends object>(...candidates: (F | undefined)[]) =>
-  candidates.find((candidate) => candidate && !isFake(candidate));
+  candidates.find((candidate) => candidate && !isFakeTimer(candidate));
 
 const timers = builtin?.("timers");
 const performance = builtin?.("perf_hooks").performance;

@@ -14,7 +14,7 @@ const BURST = 32;
 const turn = real.setImmediate ?? nextTurn;
 const isBrowser = !node && ("document" in globalThis || "importScripts" in globalThis);
 
-export function refuseFakes(): void {
+export function refuseFakeTimers(): void {
   if (real.setImmediate || hasTurns()) return;
   throw new Error(
     "a simulation cannot run: fake timers replaced every way to the event loop before gochan/testing was imported. Turn them on after the import, or not at all: a simulation has its own clock",

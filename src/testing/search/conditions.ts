@@ -19,7 +19,7 @@ export interface Evidence {
   readonly events: readonly TraceEvent[];
 }
 
-export function describeDepartures({ decisions, delays, events }: Evidence): string {
+export function describeConditions({ decisions, delays, events }: Evidence): string {
   const slow = delays.filter((delay) => delay.kind === "fake" || wasOvertaken(delay, events));
   const needs = [...new Set(slow.map((delay) => describeDelay(delay, events)))];
   const involved = [

@@ -1,9 +1,9 @@
 import { scheduler, type Subject } from "../runtime/scheduler.js";
 
 /** Starts workers as they are needed: while there may be more, one is always free for the next job. */
-export class Crew {
+export class LazyWorkers {
   private readonly subject: Subject = { kind: "workers" };
-  private hired = 0;
+  private started = 0;
   private free = 0;
 
   /** @param start Starts one worker. The first has index 0. */
@@ -14,15 +14,15 @@ export class Crew {
     scheduler?.touch(this.subject, "new");
   }
 
-  hire(): void {
+  add(): void {
     this.free++;
-    this.start(this.hired++);
+    this.start(this.started++);
   }
 
   /** A worker has taken a job. */
   busy(): void {
     if (this.isComplete()) return;
-    if (--this.free === 0) this.hire();
+    if (--this.free === 0) this.add();
   }
 
   /** A worker is ready for another. */
@@ -31,7 +31,7 @@ export class Crew {
   }
 
   private isComplete(): boolean {
-    const isComplete = this.hired === this.most;
+    const isComplete = this.started === this.most;
     scheduler?.touch(this.subject, isComplete ? "read" : "write");
     return isComplete;
   }

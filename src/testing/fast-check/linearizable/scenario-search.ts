@@ -21,7 +21,7 @@ const SHRINK_EFFORT = 3;
 const RECHECKS = 20;
 const CHANCE = new Set<About>(["seed", "choice", "case"]);
 
-export interface InquiryParts {
+export interface ScenarioSearchOptions {
   readonly make: Make;
   readonly makeModel: Make | undefined;
   readonly scenarios: Arbitrary<Scenario>;
@@ -33,13 +33,13 @@ export interface InquiryParts {
 /** A failure. Putting it in words takes many runs, so that is done only for the smallest. */
 type Finding = () => Promise<Error> | Error;
 
-export class Inquiry {
+export class ScenarioSearch {
   runs = 0;
   private readonly subject: Model;
   private readonly model: Model;
   private readonly hangs = new Hangs();
 
-  constructor(private readonly parts: InquiryParts) {
+  constructor(private readonly parts: ScenarioSearchOptions) {
     const { make, makeModel, options } = parts;
     this.subject = new Model("subject", make, options);
     this.model = makeModel ? new Model("model", makeModel, options) : this.subject;
