@@ -1,10 +1,11 @@
 import { PanicError } from "../runtime/panic.js";
 import { type CallSite, placeOfError } from "../trace/call-site.js";
 import { heldError } from "../trace/causes.js";
-import { explainBlocked, indented, listed, title, whoAndWhere } from "../trace/explain.js";
+import { explainBlocked, indented, listed, whoAndWhere } from "../trace/explain.js";
+import { type Lane, laneOf, title } from "../trace/lane.js";
 import { lastSteps } from "../trace/last-steps.js";
 import { describeThrown } from "../trace/preview.js";
-import type { Branch, Goroutine, Recorder } from "../trace/recorder.js";
+import type { Goroutine, Recorder } from "../trace/recorder.js";
 import { seal, sites } from "../trace/trace.js";
 import { type Blocked, type FailureKind, SimulationError } from "./simulation-error.js";
 import type { Schedule } from "./simulator/schedule.js";
@@ -12,7 +13,7 @@ import type { Schedule } from "./simulator/schedule.js";
 /** A goroutine that waits for a promise that is not one of gochan's. */
 export interface Adrift {
   readonly goroutine: Goroutine;
-  readonly branch?: Branch | undefined;
+  readonly branch?: Lane | undefined;
   readonly site: CallSite | undefined;
   /** Where that promise was made. */
   readonly made?: CallSite | undefined;
@@ -37,8 +38,8 @@ export interface Failure {
 const MOST_HEADLINES = 4;
 
 /** The failure of a goroutine that threw. */
-export function thrownBy({ id, name }: Goroutine, cause: unknown, prefix = ""): Failure {
-  const who = prefix + title(id, name);
+export function thrownBy(goroutine: Goroutine, cause: unknown, prefix = ""): Failure {
+  const who = prefix + title(laneOf(goroutine));
   if (cause instanceof PanicError) {
     return { kind: "panic", summary: `${cause.message}, in ${who}`, cause };
   }
@@ -102,10 +103,9 @@ function explainPanic(recorder: Recorder, cause: unknown): string {
 }
 
 function explainAdrift({ goroutine, branch, site, made }: Adrift): string {
-  const { id, name } = branch ?? goroutine;
   const [at, caller, started] = [site?.place, site?.caller, goroutine.site?.place];
   return indented(
-    `${title(id, name)} awaits a promise that is not one of gochan's`,
+    `${title(branch ?? laneOf(goroutine))} awaits a promise that is not one of gochan's`,
     at && at !== started && `at ${at}`,
     made?.dependency && `for a promise from ${made.dependency}`,
     caller && caller !== started && site !== goroutine.site && `called from ${caller}`,

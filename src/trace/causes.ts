@@ -1,13 +1,7 @@
 // Why some waits are stuck, in one sentence.
 
-import {
-  explainHold,
-  explainOutside,
-  explainPartner,
-  partnerOf,
-  title,
-  writerAhead,
-} from "./explain.js";
+import { explainHold, explainOutside, explainPartner, partnerOf, writerAhead } from "./explain.js";
+import { type Lane, laneKey, laneOf, title } from "./lane.js";
 import { describeThrown } from "./preview.js";
 import type { BlockedWait, Goroutine, Recorder } from "./recorder.js";
 import { holderOf } from "./subject-state.js";
@@ -34,8 +28,7 @@ export function causeOf(blocked: BlockedWait[], recorder: Recorder): string | un
 export function heldError({ heldErrors }: Recorder): string | undefined {
   const [held] = heldErrors.values();
   if (!held) return undefined;
-  const { id, name } = held.goroutine;
-  return `${title(id, name)} failed with ${describeThrown(held.error)}, and its ErrGroup holds that error until all of its goroutines end`;
+  return `${title(laneOf(held.goroutine))} failed with ${describeThrown(held.error)}, and its ErrGroup holds that error until all of its goroutines end`;
 }
 
 function abandonedHold({ subjects }: BlockedWait): string | undefined {
@@ -48,7 +41,7 @@ function abandonedHold({ subjects }: BlockedWait): string | undefined {
 function neverMet(wait: BlockedWait): string | undefined {
   const { goroutine, event, subjects } = wait;
   if (subjects.length !== 1 || subjects[0]!.kind !== "chan" || partnerOf(wait, 0)) return undefined;
-  const [who, { label }] = [title(goroutine.id, goroutine.name), subjects[0]!];
+  const [who, { label }] = [title(laneOf(goroutine)), subjects[0]!];
   return event.targets![0]!.direction === "send"
     ? `${who} sends on ${label}, and nobody has ever received from it`
     : `${who} waits on ${label}, and nobody has sent on it or closed it`;
@@ -92,8 +85,8 @@ export function lockCycle(blocked: BlockedWait[]): string | undefined {
         (hold.event.action === "rLock" ? "read-holds" : "holds");
       for (const own of waitsOf.get(holderOf(hold)) ?? []) {
         // What one branch of a `Promise.all` holds is not held by the others.
-        const lanes = [hold.event.goroutine, own.event.goroutine];
-        if (!hold.heir && lanes[0] !== lanes[1] && lanes.every((lane) => lane % 1 > 0)) continue;
+        const [holder, waiter] = [hold.event.branch, own.event.branch];
+        if (!hold.heir && holder && waiter && holder !== waiter) continue;
         yield { blocks: `${verb} ${label}`, wait: own };
       }
     }
@@ -126,12 +119,11 @@ const MOST_LINKS = 8;
 
 function describeCycle(links: Link[]): string {
   const names = [
-    ...new Map(links.map(({ wait }) => [wait.event.goroutine, wait.event.name])).values(),
+    ...new Map(links.map(({ wait }) => [laneKey(wait.event), wait.event.name])).values(),
   ];
-  function nameOf({ goroutine, name }: BlockedWait["event"]): string {
-    return name && names.filter((other) => other === name).length === 1
-      ? name
-      : title(goroutine, name);
+  function nameOf(lane: Lane): string {
+    const isUnique = lane.name && names.filter((other) => other === lane.name).length === 1;
+    return isUnique ? lane.name : title(lane);
   }
   const parts = links.slice(0, MOST_LINKS).map(({ blocks, wait: { event, subjects } }) => {
     const { label, kind } = subjects[0]!;

@@ -1,6 +1,7 @@
 // The wording of a blocked wait: what it waits for, where, and who stands in its way.
 
-import { describeWait, laneName } from "./format-trace.js";
+import { describeWait } from "./format-trace.js";
+import { laneOf, title } from "./lane.js";
 import type { BlockedWait } from "./recorder.js";
 import { type Deed, type Hold, holderOf, type SubjectState } from "./subject-state.js";
 import { sites, type TraceEvent } from "./trace.js";
@@ -8,15 +9,9 @@ import { sites, type TraceEvent } from "./trace.js";
 const MOST_LISTED = 12;
 const MOST_HOLDS = 3;
 
-export function title(id: number, name: string): string {
-  if (id === 0) return "the clock";
-  if (id % 1 > 0) return `branch ${laneName(id, name)} of goroutine ${Math.floor(id)}`;
-  return name ? `goroutine ${id} (${name})` : `goroutine ${id}`;
-}
-
 export function whoAndWhere(event: TraceEvent): string {
   const place = sites.get(event)?.place;
-  return title(event.goroutine, event.name) + (place ? ` at ${place}` : "");
+  return title(event) + (place ? ` at ${place}` : "");
 }
 
 export function listed<T>(items: T[], explain: (item: T) => string): string {
@@ -36,7 +31,7 @@ export function explainBlocked(wait: BlockedWait, all: BlockedWait[]): string {
   const [at, caller, started] = [site?.place, site?.caller, goroutine.site?.place];
   const writer = writerAhead(wait, all);
   return indented(
-    `${title(event.goroutine, event.name)} is blocked: ${describeWait(event)}`,
+    `${title(event)} is blocked: ${describeWait(event)}`,
     at && `at ${at}`,
     caller && caller !== started && `called from ${caller}`,
     writer && `it is queued behind a writer: ${whoAndWhere(writer.event)}`,
@@ -84,7 +79,7 @@ export function explainHold(label: string, hold: Hold): string {
   const taken = `${label} ${verbs[event.action]} by ${who}`;
   const { ended } = holderOf(hold);
   if (!heir) return ended ? `${taken}, which has ended` : taken;
-  return `${taken} for ${title(heir.id, heir.name)}, which ${ended ? "ended without done()" : "has not finished"}`;
+  return `${taken} for ${title(laneOf(heir))}, which ${ended ? "ended without done()" : "has not finished"}`;
 }
 
 export function explainOutside({ label, kind, isOutside }: SubjectState): string | undefined {

@@ -1,11 +1,6 @@
 import type { CallSite } from "./call-site.js";
-import { MOST_BRANCHES, open, sites, type Trace, type TraceEvent } from "./trace.js";
-
-/** A lane's short name: `main`, `g2`, `g3 worker`; or for a branch, `b1`, `b2 save`. */
-export function laneName(goroutine: number, name: string): string {
-  if (goroutine % 1 > 0) return `b${Math.round((goroutine % 1) * MOST_BRANCHES)} ${name}`.trim();
-  return goroutine <= 1 ? name : `g${goroutine} ${name}`.trim();
-}
+import { childOf, laneName } from "./lane.js";
+import { open, sites, type Trace, type TraceEvent } from "./trace.js";
 
 /** What a "block" event waits to do. */
 export function describeWait({ operation, targets = [], value }: TraceEvent): string {
@@ -41,7 +36,7 @@ export function describeWait({ operation, targets = [], value }: TraceEvent): st
 export function describeEvent(event: TraceEvent): string {
   const { action, subject, value } = event;
   const words: Record<string, string> = {
-    go: `starts ${laneName(event.child ?? 0, value ?? "")}`,
+    go: `starts ${laneName(childOf(event))}`,
     end: "ends",
     fail: `throws ${value}`,
     send: `sends ${value} on ${subject}`,
@@ -89,7 +84,7 @@ export function inShort(place: string | undefined): string {
 export function formatEvents(events: readonly TraceEvent[]): string {
   const rows = events.map((event) => [
     String(event.step),
-    laneName(event.goroutine, event.name),
+    laneName(event),
     describeEvent(event),
     fileAndLine(event),
   ]);

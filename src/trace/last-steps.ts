@@ -1,6 +1,7 @@
 // The end of a trace, for a report, without the steps that only concern the library's own workings.
 
 import { formatEvents } from "./format-trace.js";
+import { laneKey } from "./lane.js";
 import { sites, type TraceEvent } from "./trace.js";
 
 const SHOWN = 15;
@@ -14,7 +15,7 @@ export function lastSteps(all: readonly TraceEvent[]): string {
   const subjectsOf = ({ subject, targets = [] }: TraceEvent) =>
     subject ? [subject] : targets.map((target) => target.subject);
   const isUsers = new Set(events.filter((event) => sites.get(event)?.isUsers));
-  const usersGoroutines = new Set([...isUsers].map(({ goroutine }) => goroutine));
+  const usersLanes = new Set([...isUsers].map(laneKey));
   const usersSubjects = new Set(
     [...isUsers].flatMap((event) =>
       BOOKKEEPING.test(`${event.action} ${event.subject}`) ? [] : subjectsOf(event),
@@ -22,12 +23,12 @@ export function lastSteps(all: readonly TraceEvent[]): string {
   );
 
   function isShown(event: TraceEvent): boolean {
-    if (usersGoroutines.size === 0 || ["fail", "panic", "error", "clock"].includes(event.action)) {
+    if (usersLanes.size === 0 || ["fail", "panic", "error", "clock"].includes(event.action)) {
       return true;
     }
     const subjects = subjectsOf(event);
     if (subjects.length > 0) return subjects.some((subject) => usersSubjects.has(subject));
-    return isUsers.has(event) || (event.action === "end" && usersGoroutines.has(event.goroutine));
+    return isUsers.has(event) || (event.action === "end" && usersLanes.has(laneKey(event)));
   }
 
   const shown = events.filter(isShown).slice(-SHOWN);

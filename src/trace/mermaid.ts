@@ -1,4 +1,5 @@
-import { describeEvent, describeWait, laneName } from "./format-trace.js";
+import { describeEvent, describeWait } from "./format-trace.js";
+import { byLane, childOf, type Lane, laneKey, laneName } from "./lane.js";
 import { shorten } from "./preview.js";
 import { open, sendOf, type Trace, type TraceEvent, unfinishedWaits } from "./trace.js";
 
@@ -12,19 +13,17 @@ function text(raw: string): string {
   return shorten(raw, 90).replace(/[^\p{L}\p{N} _.,()…]/gu, (c) => `#${c.codePointAt(0)};`);
 }
 
-const participant = (lane: number) => `g${lane}`.replace(".", "_");
-
 /**
  * The trace as a Mermaid sequence diagram, with an arrow for each value and a red note for each wait
  * that never ended. A long trace shows its end; `toHtml` suits it better.
  */
 export function toMermaid(trace: Trace): string {
   const { events, failure, stuck } = open(trace);
-  const lanes = new Map<number, string>([[1, "main"]]);
+  const lanes = new Map<string, Lane>([["g1", { goroutine: 1, name: "main" }]]);
 
-  function lane(goroutine: number, name: string): string {
-    lanes.set(goroutine, laneName(goroutine, name));
-    return participant(goroutine);
+  function participant(lane: Lane): string {
+    lanes.set(laneKey(lane), lane);
+    return laneKey(lane);
   }
 
   function line(event: TraceEvent, next: TraceEvent | undefined): string | undefined {
@@ -32,19 +31,16 @@ export function toMermaid(trace: Trace): string {
     if (next?.from === event.step || ["add", "done", "end"].includes(event.action)) {
       return undefined;
     }
-    const self = lane(event.goroutine, event.name);
-    if (event.child) return `${self}--)${lane(event.child, event.value!)}: go`;
+    const self = participant(event);
+    if (event.child) return `${self}--)${participant(childOf(event))}: go`;
     const send = sendOf(event, events);
     if (!send) return `Note over ${self}: ${text(describeEvent(event))}`;
-    return `${lane(send.goroutine, send.name)}->>${self}: ${text(`${event.value} on ${event.subject}`)}`;
+    return `${participant(send)}->>${self}: ${text(`${event.value} on ${event.subject}`)}`;
   }
 
   const ending = (stuck ? unfinishedWaits(events) : [])
     .slice(0, MOST_STUCK)
-    .map(
-      (event) =>
-        `Note over ${lane(event.goroutine, event.name)}: ${text(`STUCK: ${describeWait(event)}`)}`,
-    );
+    .map((event) => `Note over ${participant(event)}: ${text(`STUCK: ${describeWait(event)}`)}`);
   if (failure) ending.push(`Note over g1: ${text(failure.split(":", 1)[0]!)}`);
 
   const body: string[] = [];
@@ -57,9 +53,9 @@ export function toMermaid(trace: Trace): string {
   }
   if (left > 0) body.unshift(`Note over g1: ${left} earlier steps are not shown`);
 
-  const participants = [...lanes]
-    .sort(([a], [b]) => a - b)
-    .map(([id, name]) => `participant ${participant(id)} as ${text(shorten(name, 24))}`);
+  const participants = [...lanes.values()]
+    .sort(byLane)
+    .map((lane) => `participant ${laneKey(lane)} as ${text(shorten(laneName(lane), 24))}`);
   const verdict = failure ? ["rect rgba(220, 38, 38, 0.25)", ...ending, "end"] : [];
   return ["sequenceDiagram", ...participants, ...body, ...verdict].join("\n  ");
 }

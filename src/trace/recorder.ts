@@ -3,10 +3,11 @@ import type { Subject } from "../runtime/scheduler.js";
 import type { Wait } from "../runtime/wait.js";
 import { CallSite } from "./call-site.js";
 import { bequeathHolds, noteHold } from "./holds.js";
+import { type Lane, laneOf } from "./lane.js";
 import { plainName, preview } from "./preview.js";
 import { type Deed, type Hold, SubjectState } from "./subject-state.js";
 import { baseLabel, awaitedBy } from "./targets.js";
-import { MOST_BRANCHES, sites, type Target, type TraceEvent } from "./trace.js";
+import { sites, type Target, type TraceEvent } from "./trace.js";
 
 export interface Goroutine {
   readonly id: number;
@@ -18,13 +19,6 @@ export interface Goroutine {
   ended?: boolean;
   /** What it has counted up for the goroutines that it is about to start. */
   promised?: Map<SubjectState, Hold> | undefined;
-}
-
-/** One of the promises of a `Promise.all`, and all that follows from it. It has a lane of its own. */
-export interface Branch {
-  /** Its goroutine's id and a fraction, so that it sorts after that one, and takes no other's number. */
-  readonly id: number;
-  readonly name: string;
 }
 
 /** A fake that was held, or real I/O: where it began, and where it ended if it has. */
@@ -42,6 +36,9 @@ export const CLOCK: Goroutine = { id: 0, name: "clock", site: undefined };
 export interface BlockedWait extends Deed {
   readonly subjects: SubjectState[];
 }
+
+/** Past this many, branches share their goroutine's lane. */
+const MOST_BRANCHES = 1000;
 
 const WITH_VALUE = new Set(["send", "recv", "add", "done", "panic", "fail", "error", "clock"]);
 /** The events that a report may point back to, however long ago they were. */
@@ -68,7 +65,7 @@ export class Recorder {
   readonly delays: Delay[] = [];
   steps = 0;
   /** The branch that is running, if the running goroutine is in one. */
-  branch: Branch | undefined = undefined;
+  branch: Lane | undefined = undefined;
   /** The verdict is in, and what happens now is no part of the trace. */
   isClosed = false;
   /** Which events get their place, at present. That costs more than the event. */
@@ -122,7 +119,7 @@ export class Recorder {
   }
 
   /** A goroutine goes on after a plain `await`, or its `timer` or `immediate` fires. */
-  resume(lane: Branch, site: CallSite | undefined, action = "resume"): void {
+  resume(lane: Lane, site: CallSite | undefined, action = "resume"): void {
     this.add(lane, action, site);
   }
 
@@ -134,20 +131,18 @@ export class Recorder {
     this.delays.push(delay);
     return () => {
       if (this.isClosed) return;
-      delay.ended = this.add({ id: began.goroutine, name: began.name }, "resume", site);
+      delay.ended = this.add(began, "resume", site);
       delay.ended.since = began.step;
     };
   }
 
   /** Makes a branch, and moves to it the running lane's events after step `from`, up to step `to`. */
-  branchOff(goroutine: Goroutine, name: string, from: number, to = this.steps): Branch | undefined {
+  branchOff(goroutine: Goroutine, name: string, from: number, to = this.steps): Lane | undefined {
     if (++this.branches >= MOST_BRANCHES) return this.branch;
-    const branch = { id: goroutine.id + this.branches / MOST_BRANCHES, name: plainName(name) };
-    const trunk = this.laneOf(goroutine).id;
+    const branch = { goroutine: goroutine.id, branch: this.branches, name: plainName(name) };
+    const trunk = this.laneOf(goroutine).branch;
     for (const event of this.events.slice(from, to)) {
-      if (event.goroutine === trunk) {
-        Object.assign(event, { goroutine: branch.id, name: branch.name });
-      }
+      if (event.goroutine === goroutine.id && event.branch === trunk) Object.assign(event, branch);
     }
     return branch;
   }
@@ -231,18 +226,14 @@ export class Recorder {
     if (!blocked) return undefined;
     this.blocked.delete(wait);
     const keepsSite = this.places === "all" || LANDMARKS.has(action);
-    const event = this.add(
-      { id: blocked.event.goroutine, name: blocked.event.name },
-      action,
-      keepsSite ? sites.get(blocked.event) : undefined,
-    );
+    const event = this.add(blocked.event, action, keepsSite ? sites.get(blocked.event) : undefined);
     if (this.places !== "all") sites.delete(blocked.event);
     event.ends = blocked.event.step;
     return event;
   }
 
-  private laneOf(goroutine: Goroutine): Branch {
-    return this.branch && Math.floor(this.branch.id) === goroutine.id ? this.branch : goroutine;
+  laneOf(goroutine: Goroutine): Lane {
+    return this.branch?.goroutine === goroutine.id ? this.branch : laneOf(goroutine);
   }
 
   /** A run that leaves such a subject stuck cannot be replayed for its places, so it takes them now. */
@@ -255,8 +246,9 @@ export class Recorder {
     return this.add(this.laneOf(goroutine), action, site);
   }
 
-  private add({ id, name }: Branch, action: string, site: CallSite | undefined): TraceEvent {
-    const event = { step: this.steps + 1, time: this.elapsed(), goroutine: id, name, action };
+  private add({ goroutine, branch, name }: Lane, action: string, site: CallSite | undefined) {
+    const [step, time] = [this.steps + 1, this.elapsed()];
+    const event: TraceEvent = { step, time, goroutine, branch, name, action };
     if (this.isClosed) return event;
     this.steps++;
     if (site) sites.set(event, site);

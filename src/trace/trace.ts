@@ -1,5 +1,6 @@
 import { wrong } from "../runtime/arguments.js";
 import type { CallSite } from "./call-site.js";
+import type { Lane } from "./lane.js";
 
 declare const traceBrand: unique symbol;
 
@@ -10,15 +11,11 @@ export interface Trace {
 }
 
 /** One thing that happened. It is plain data, so equal runs have deeply equal traces. */
-export interface TraceEvent {
+export interface TraceEvent extends Lane {
   /** Counts from 1. */
   readonly step: number;
   /** Milliseconds since the run began. */
   readonly time: number;
-  /** 1 is the program itself, and 0 the clock. One with a fraction is a branch of that goroutine. */
-  readonly goroutine: number;
-  /** The goroutine's name, if it has one. */
-  readonly name: string;
   readonly action: string;
   /** The channel or lock. */
   subject?: string;
@@ -38,9 +35,6 @@ export interface TraceEvent {
   /** For "resume": the step at which the fake or the I/O began. */
   since?: number;
 }
-
-/** Past this many, branches share their goroutine's lane. */
-export const MOST_BRANCHES = 1000;
 
 export interface Target {
   readonly subject: string;

@@ -14,7 +14,7 @@ import {
   prove,
 } from "../../../exercises/marker/search.js";
 import { pauseAfter, scheduleOf } from "../../../src/testing/simulator/pause.js";
-import { laneName } from "../../../src/trace/format-trace.js";
+import { laneName } from "../../../src/trace/lane.js";
 import { drawPage } from "../../../src/trace/viewer/page.js";
 import { formatOrder, type Order } from "../order.js";
 import { lineOf, type Response } from "./messages.js";
@@ -101,7 +101,7 @@ export class Actions {
       return { ...run, status, order: { schedule } };
     }
     const options = pause.options.map(({ goroutine, name, at }) => ({
-      who: pause.about === "task" ? laneName(goroutine, name) : name,
+      who: pause.about === "task" ? laneName({ goroutine, name }) : name,
       line: lineOf(at),
     }));
     return {

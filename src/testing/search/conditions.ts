@@ -2,7 +2,8 @@
 // what has to go first.
 
 import type { CallSite } from "../../trace/call-site.js";
-import { inShort, laneName, shortPlace } from "../../trace/format-trace.js";
+import { inShort, shortPlace } from "../../trace/format-trace.js";
+import { laneName, laneOf } from "../../trace/lane.js";
 import type { Delay } from "../../trace/recorder.js";
 import { sites, type TraceEvent } from "../../trace/trace.js";
 import { type Decision, NATIVE } from "../simulator/choices.js";
@@ -100,7 +101,7 @@ function describeDelay(delay: Delay, events: readonly TraceEvent[]): string {
     return `${subject} ends after the immediate ${where(other)}; to wait for every fake, use settle()`;
   }
   if (last.action !== "resume") {
-    return `${subject} ends after ${laneName(last.goroutine, last.name)} has reached ${shortPlace(other)}`;
+    return `${subject} ends after ${laneName(last)} has reached ${shortPlace(other)}`;
   }
   if (other?.place !== site?.place) return `${subject} ends after the one ${where(other)}`;
   const [first, second] = [site, other].map((each) => inShort(each?.caller));
@@ -117,16 +118,15 @@ function placesOf(site: CallSite | undefined): string {
 function describeTask({ kind, goroutine, owner, site }: Task): string {
   if (kind === "lapse") return "time passes";
   if (kind === "alarm") return "a timer";
-  const { id, name } = owner.branch ?? goroutine;
   const isCallback = kind === "timer" || kind === "immediate" || kind === "request";
-  const who = laneName(id, name) + (isCallback ? `'s ${kind}` : "");
+  const who = laneName(owner.branch ?? laneOf(goroutine)) + (isCallback ? `'s ${kind}` : "");
   return site?.place ? `${who} (${shortPlace(site)})` : who;
 }
 
 /** Undefined where a delay has said it all. */
 function describeDecision(decision: Decision): string | undefined {
   const { about, choice, count, goroutine, site, tasks } = decision;
-  const who = laneName(goroutine.id, goroutine.name);
+  const who = laneName(laneOf(goroutine));
   switch (about) {
     case "task": {
       const [taken, usual] = [tasks[choice]!, tasks[0]!];

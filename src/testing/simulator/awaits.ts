@@ -2,6 +2,7 @@
 // its branches, a deadlock its stuck awaits, and a proof what it has to own up to.
 
 import { CallSite } from "../../trace/call-site.js";
+import { laneOf } from "../../trace/lane.js";
 import type { Recorder } from "../../trace/recorder.js";
 import type { Assumption } from "./assumptions.js";
 import type { StepObserver } from "./choices.js";
@@ -82,12 +83,12 @@ export class Awaits {
     if (parent.role === "fake") {
       // A fake that was held has had its event.
       const site = origin.step === lineage.step && siteOf(origin.site, parent.site);
-      if (site && site.isOwn) recorder.resume(origin.branch ?? origin.goroutine, site);
+      if (site && site.isOwn) recorder.resume(origin.branch ?? laneOf(origin.goroutine), site);
       return;
     }
     const isWoken = origin.goroutine !== lineage.goroutine || origin.branch !== lineage.branch;
     if (hadWaited && isWoken && origin.site!.isDirect && origin.role !== "combined") {
-      recorder.resume(origin.branch ?? origin.goroutine, origin.site);
+      recorder.resume(origin.branch ?? laneOf(origin.goroutine), origin.site);
     }
     // On the real event loop, a goroutine that is ready could have run just before this.
     if (queue.ready > 0 && !assumed.has("hops") && caller?.author === "user") {

@@ -4,7 +4,8 @@
 
 import { install, type Scheduler } from "../../runtime/scheduler.js";
 import type { CallSite } from "../../trace/call-site.js";
-import { type Branch, CLOCK, type Goroutine, type Recorder } from "../../trace/recorder.js";
+import { CLOCK, type Goroutine, type Recorder } from "../../trace/recorder.js";
+import type { Lane } from "../../trace/lane.js";
 import type { Caller } from "./platform/author.js";
 import { isInside } from "./platform/patch.js";
 import type { Hold } from "./platform/promises.js";
@@ -16,7 +17,7 @@ export class Origin {
   /** Its place in `born`, during that job. */
   readonly index: number;
   readonly goroutine: Goroutine;
-  branch: Branch | undefined;
+  branch: Lane | undefined;
 
   // These are for promises.
   caller: Caller | undefined = undefined;
@@ -85,7 +86,7 @@ export class Lineage {
   ) {}
 
   /** The seam and the platform point at the simulation only while its own code runs. */
-  beginStep(goroutine: Goroutine, branch: Branch | undefined): void {
+  beginStep(goroutine: Goroutine, branch: Lane | undefined): void {
     this.inStep = true;
     this.beginJob();
     this.become(goroutine, branch);
@@ -102,12 +103,12 @@ export class Lineage {
     if (this.born.length > 0) this.born = [];
   }
 
-  become(goroutine: Goroutine, branch: Branch | undefined): void {
+  become(goroutine: Goroutine, branch: Lane | undefined): void {
     this.goroutine = goroutine;
     this.recorder.branch = branch;
   }
 
-  get branch(): Branch | undefined {
+  get branch(): Lane | undefined {
     return this.recorder.branch;
   }
 

@@ -6,7 +6,8 @@
 
 import type { Wait } from "../../runtime/wait.js";
 import type { CallSite } from "../../trace/call-site.js";
-import { type Branch, CLOCK, type Goroutine } from "../../trace/recorder.js";
+import { CLOCK, type Goroutine } from "../../trace/recorder.js";
+import type { Lane } from "../../trace/lane.js";
 import type { Lineage } from "./lineage.js";
 
 export type Kind =
@@ -33,7 +34,7 @@ export interface Task {
   readonly kind: Kind;
   readonly goroutine: Goroutine;
   /** Has the branch that it belongs to, which may be known only later. */
-  owner: { readonly branch: Branch | undefined };
+  owner: { readonly branch: Lane | undefined };
   readonly run: () => void;
   /** Its line of execution: a goroutine, or one of the branches within a goroutine. */
   readonly strand: number;

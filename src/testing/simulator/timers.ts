@@ -1,5 +1,6 @@
 // The platform's timers and immediates, as tasks of a simulation.
 
+import { laneOf } from "../../trace/lane.js";
 import type { Recorder } from "../../trace/recorder.js";
 import type { Lineage } from "./lineage.js";
 import type { PlainTimer, TimerKeeper } from "./platform/plain-timer.js";
@@ -62,7 +63,7 @@ export class Timers implements TimerKeeper {
       if (timer.repeats) this.beatIn = this.lineage.step;
       else this.disarm(timer);
       // One that is rung before it is due is part of some real work, and no step of the program.
-      const lane = task.owner.branch ?? task.goroutine;
+      const lane = task.owner.branch ?? laneOf(task.goroutine);
       if (this.clock.elapsed >= due) this.recorder.resume(lane, site, kind);
       timer.fire();
       if (timer.repeats && !this.rules.mayRepeat()) timer.close();

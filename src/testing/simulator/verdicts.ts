@@ -3,9 +3,9 @@
 import { isFakeTimer, node } from "../../runtime/host.js";
 import { type CallSite, placeOfError } from "../../trace/call-site.js";
 import { causeOf, isFed, lockCycle } from "../../trace/causes.js";
-import { title } from "../../trace/explain.js";
+import { byLane, laneOf, title } from "../../trace/lane.js";
 import { describeThrown } from "../../trace/preview.js";
-import type { BlockedWait, Branch, Goroutine, Recorder } from "../../trace/recorder.js";
+import type { BlockedWait, Goroutine, Recorder } from "../../trace/recorder.js";
 import type { Adrift, Failure } from "../report.js";
 import type { Assumption } from "./assumptions.js";
 import type { Awaits } from "./awaits.js";
@@ -175,7 +175,7 @@ export function outOfSteps(scene: Scene): Failure {
     ![...clock.pending].some(({ madeIn }) => isOld(madeIn));
   const adrift = adriftIn(scene).filter(({ goroutine }) => !isActive(goroutine));
   if (isHeartbeat && (starved.length > 0 || adrift[0]?.goroutine.id === 1)) {
-    const names = active.slice(0, 3).map(({ id, name }) => title(id, name));
+    const names = active.slice(0, 3).map((goroutine) => title(laneOf(goroutine)));
     const ticking = names.length > 0 ? `, in ${names.join(" and ")}` : "";
     const otherwise =
       starved.length > 0
@@ -237,7 +237,7 @@ function outsideAdvice(blocked: BlockedWait[]): string[] {
 function adriftIn({ awaits, goroutines: { alive, waits } }: Scene): Adrift[] {
   const blocked = new Set<unknown>();
   for (const { goroutine, owner } of waits.values()) blocked.add(owner.branch ?? goroutine);
-  const lanes = new Map<Branch, Origin[]>();
+  const lanes = new Map<object, Origin[]>();
   for (const origin of awaits.waiting) {
     const lane = origin.branch ?? origin.goroutine;
     if (!alive.has(origin.goroutine) || blocked.has(lane) || origin.role === "combined") continue;
@@ -256,8 +256,8 @@ function adriftIn({ awaits, goroutines: { alive, waits } }: Scene): Adrift[] {
       adrift.push({ goroutine, site: goroutine.site });
     }
   }
-  const id = ({ goroutine, branch }: Adrift) => (branch ?? goroutine).id;
-  return adrift.sort((a, b) => id(a) - id(b));
+  const lane = ({ goroutine, branch }: Adrift) => branch ?? laneOf(goroutine);
+  return adrift.sort((a, b) => byLane(lane(a), lane(b)));
 }
 
 /** Of one lane's awaits, those that are not just waiting for another of them. */

@@ -1,7 +1,7 @@
 // The picture: a narrow lane a goroutine, and a row a step, with time running down. The words have a
 // column of their own beside the lanes, so that they cross none.
 
-import { laneName } from "../format-trace.js";
+import { byLane, childOf, type Lane, laneKey, laneName } from "../lane.js";
 import { sendOf, type TraceEvent } from "../trace.js";
 import { escapeHtml } from "./escape.js";
 import type { Row } from "./rows.js";
@@ -10,7 +10,7 @@ export const ROW = 30;
 export const LANE = 30;
 const LEFT = 24;
 
-interface Lane {
+interface Column {
   readonly name: string;
   readonly x: number;
   top: number;
@@ -18,7 +18,7 @@ interface Lane {
 }
 
 export class Chart {
-  private readonly lanes = new Map<number, Lane>();
+  private readonly columns = new Map<string, Column>();
   private readonly width: number;
   private readonly height: number;
 
@@ -29,42 +29,46 @@ export class Chart {
     private readonly rows: readonly Row[],
     private readonly stuck: boolean,
   ) {
-    const names = new Map<number, string>();
+    const lanes = new Map<string, Lane>();
     for (const event of [...events, ...unfinished]) {
-      names.set(event.goroutine, event.name);
-      if (event.child) names.set(event.child, event.value!);
+      for (const lane of event.child ? [event, childOf(event)] : [event])
+        lanes.set(laneKey(lane), lane);
     }
     // The clock's lane goes last, so that main is always at the left.
-    for (const [id, name] of [...names].sort(([a], [b]) => (a || Infinity) - (b || Infinity))) {
-      this.lanes.set(id, { name: laneName(id, name), x: LEFT + this.lanes.size * LANE, top: 0 });
+    const isClock = (lane: Lane) => Number(lane.goroutine === 0);
+    for (const lane of [...lanes.values()].sort(
+      (a, b) => isClock(a) - isClock(b) || byLane(a, b),
+    )) {
+      const x = LEFT + this.columns.size * LANE;
+      this.columns.set(laneKey(lane), { name: laneName(lane), x, top: 0 });
     }
     for (const event of events) {
-      if (event.child) this.lanes.get(event.child)!.top = this.y(event.step);
+      if (event.child) this.column(childOf(event)).top = this.y(event.step);
       if (event.action === "end" || event.action === "fail") {
-        this.lanes.get(event.goroutine)!.bottom = this.y(event.step);
+        this.column(event).bottom = this.y(event.step);
       }
     }
-    this.width = LEFT + (this.lanes.size - 0.5) * LANE;
+    this.width = LEFT + (this.columns.size - 0.5) * LANE;
     this.height = rows.length * ROW;
   }
 
   x(event: TraceEvent): number {
-    return this.lanes.get(event.goroutine)!.x;
+    return this.column(event).x;
   }
 
   html(): string {
     const { width, height, rows } = this;
-    const stuck = new Set(this.stuck ? this.unfinished.map((event) => event.goroutine) : []);
-    const heads = [...this.lanes].map(
+    const stuck = new Set(this.stuck ? this.unfinished.map(laneKey) : []);
+    const heads = [...this.columns].map(
       ([id, { name, x }]) =>
         `<span class="${stuck.has(id) ? "stuck" : ""}" style="left:${x}px">${escapeHtml(name)}</span>`,
     );
-    const lines = [...this.lanes.values()].map(
+    const lines = [...this.columns.values()].map(
       ({ x, top, bottom }) => `<path class="lane" d="M${x} ${top}V${bottom ?? height}"/>`,
     );
     const labels = rows.map(
       ({ event, kind, words }) =>
-        `<li class="${kind}"><span><b>${escapeHtml(this.lanes.get(event.goroutine)!.name)}</b> ${escapeHtml(words)}</span></li>`,
+        `<li class="${kind}"><span><b>${escapeHtml(this.column(event).name)}</b> ${escapeHtml(words)}</span></li>`,
     );
     return `<div id="sheet" style="--lanes:${width}px"><div id="lanes">${heads.join("")}</div>
 <div id="rows">
@@ -80,6 +84,10 @@ ${rows.map((row, index) => this.mark(row, middleOf(index))).join("\n")}
 </div></div>`;
   }
 
+  private column(lane: Lane): Column {
+    return this.columns.get(laneKey(lane))!;
+  }
+
   /** Steps before the first one drawn are at the top edge. */
   private y(step: number): number {
     return Math.max(0, middleOf(step - (this.events[0]?.step ?? 1)));
@@ -89,7 +97,7 @@ ${rows.map((row, index) => this.mark(row, middleOf(index))).join("\n")}
   private links(event: TraceEvent): string {
     const [x, y] = [this.x(event), this.y(event.step)];
     let svg = event.ends ? `<path class="blocked" d="M${x} ${this.y(event.ends)}V${y}"/>` : "";
-    if (event.child) svg += `<path class="go" d="M${x} ${y}H${this.lanes.get(event.child)!.x}"/>`;
+    if (event.child) svg += `<path class="go" d="M${x} ${y}H${this.column(childOf(event)).x}"/>`;
 
     const send = sendOf(event, this.events);
     if (!send) return svg;

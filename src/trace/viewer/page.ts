@@ -1,4 +1,4 @@
-import { laneName } from "../format-trace.js";
+import { laneName } from "../lane.js";
 import { oneLine, shorten } from "../preview.js";
 import { open, type Trace, unfinishedWaits } from "../trace.js";
 import { channelHistories } from "./buffers.js";
@@ -30,7 +30,7 @@ export function drawPage(trace: Trace, heading: string): string {
 
   const steps = rows.map(({ event, when, at, words }) => [
     chart.x(event),
-    `${when}${at && `, ${at}`}\n${laneName(event.goroutine, event.name)} ${words}`,
+    `${when}${at && `, ${at}`}\n${laneName(event)} ${words}`,
     at,
   ]);
   if (steps.length === 0) steps.push([0, "Nothing happened.", ""]);
