@@ -42,6 +42,25 @@ const importRules = layers.flatMap((layer, depth) =>
   }),
 );
 
+const [testingRule] = importRules.filter(({ files }) => files[0] === "src/testing/**");
+const coreRule = {
+  files: ["src/testing/simulator/{host,core}/**"],
+  rules: {
+    "no-restricted-imports": [
+      "error",
+      {
+        patterns: [
+          ...testingRule.rules["no-restricted-imports"][1].patterns,
+          {
+            regex: "^\\.\\./(?!\\.\\./|host/)",
+            message: "The simulator's core knows nothing of the platform, promises or real I/O.",
+          },
+        ],
+      },
+    ],
+  },
+};
+
 export default defineConfig(
   { ignores: ["**/dist/", ".tmp/", "answers/"] },
   js.configs.recommended,
@@ -75,4 +94,5 @@ export default defineConfig(
     rules: { "@typescript-eslint/no-unused-vars": "off" },
   },
   importRules,
+  coreRule,
 );

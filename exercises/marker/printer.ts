@@ -24,7 +24,11 @@ export class Printer {
     try {
       return [await run(), lines.join("\n")];
     } finally {
-      this.lines = undefined;
+      this.stop();
     }
+  }
+
+  stop(): void {
+    this.lines = undefined;
   }
 }

@@ -18,7 +18,7 @@ import { SubjectState } from "../trace/subject-state.js";
 import { awaitedBy, baseLabel } from "../trace/targets.js";
 import { sites, type TraceEvent } from "../trace/trace.js";
 import { Nursery } from "./nursery.js";
-import { real } from "../testing/simulator/platform/real.js";
+import { real } from "../testing/simulator/host/real.js";
 import { followGoroutines } from "./running.js";
 import { StartSites } from "./start-sites.js";
 

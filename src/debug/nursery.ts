@@ -1,6 +1,6 @@
 import { nextTurn } from "../runtime/event-loop.js";
 import { requestsAreIsolated } from "../runtime/host.js";
-import { real } from "../testing/simulator/platform/real.js";
+import { real } from "../testing/simulator/host/real.js";
 
 const FEW = 64;
 

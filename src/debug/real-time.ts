@@ -1,7 +1,7 @@
 // Real time, whatever a test has faked.
 
 import { nextTurn } from "../runtime/event-loop.js";
-import { real } from "../testing/simulator/platform/real.js";
+import { real } from "../testing/simulator/host/real.js";
 
 /** Roughly, in a browser. */
 const TURNS_A_MS = 50;

@@ -8,10 +8,10 @@ import { describeThrown } from "../trace/preview.js";
 import type { Goroutine, Recorder } from "../trace/recorder.js";
 import { seal, sites } from "../trace/trace.js";
 import { type Blocked, type FailureKind, SimulationError } from "./simulation-error.js";
-import type { Schedule } from "./simulator/schedule.js";
+import type { Schedule } from "./simulator/core/schedule.js";
 
 /** A goroutine that waits for a promise that is not one of gochan's. */
-export interface Adrift {
+export interface StuckAwait {
   readonly goroutine: Goroutine;
   readonly branch?: Lane | undefined;
   readonly site: CallSite | undefined;
@@ -26,9 +26,9 @@ export interface Failure {
   /** The second line. */
   readonly explanation?: string | undefined;
   readonly cause?: unknown;
-  readonly adrift?: Adrift[];
-  /** Those adrift are the failure, and do not just follow from it. */
-  readonly blamesAdrift?: boolean;
+  readonly stuckAwaits?: StuckAwait[] | undefined;
+  /** The stuck awaits are the failure, and do not just follow from it. */
+  readonly blamesAwaits?: boolean;
   /** What the failure needs of the schedule. */
   readonly conditions?: string;
   /** What to do about it, in paragraphs. */
@@ -47,13 +47,25 @@ export function thrownBy(goroutine: Goroutine, cause: unknown, prefix = ""): Fai
   return { kind: "error", summary, explanation: place && `at ${place}`, cause };
 }
 
+export function unrepeatable(summary: string, original: Failure | undefined): Failure {
+  return {
+    kind: "nondeterminism",
+    summary: `the program does not replay the same way: ${summary}`,
+    cause: original?.cause,
+    explanation: original && `the failure was ${original.kind}: ${original.summary}`,
+    advice: [
+      "Something besides the schedule steers it. Look for state that one run leaves for the next,\nrandom numbers from crypto, and real I/O.",
+    ],
+  };
+}
+
 export function report(
   failure: Failure,
   recorder: Recorder,
   schedule: Schedule,
   replay = "",
 ): SimulationError {
-  const { kind, summary, explanation, adrift = [] } = failure;
+  const { kind, summary, explanation, stuckAwaits = [] } = failure;
   const waits = [...recorder.blocked.values()].sort((a, b) => a.goroutine.id - b.goroutine.id);
   // An assertion's long diff would bury what the failure needs, so it comes after that.
   const lines = `${kind}: ${summary}`.split("\n").filter((line) => line.trim());
@@ -70,7 +82,7 @@ export function report(
     failure.conditions,
     diff.join("\n"),
     listed(waits, (wait) => explainBlocked(wait, waits)),
-    listed(adrift, explainAdrift),
+    listed(stuckAwaits, explainStuck),
     lastSteps(recorder.events),
     ...(failure.advice ?? []),
     replay,
@@ -81,7 +93,7 @@ export function report(
     channels: subjects.map(({ label }) => label),
     at: sites.get(event)?.place,
   }));
-  for (const { goroutine, site } of failure.blamesAdrift ? adrift : []) {
+  for (const { goroutine, site } of failure.blamesAwaits ? stuckAwaits : []) {
     blocked.push({ goroutine: goroutine.id, operation: "await", channels: [], at: site?.place });
   }
   return new SimulationError(paragraphs.filter(Boolean).join("\n\n"), {
@@ -102,7 +114,7 @@ function explainPanic(recorder: Recorder, cause: unknown): string {
   ].join("\n");
 }
 
-function explainAdrift({ goroutine, branch, site, made }: Adrift): string {
+function explainStuck({ goroutine, branch, site, made }: StuckAwait): string {
   const [at, caller, started] = [site?.place, site?.caller, goroutine.site?.place];
   return indented(
     `${title(branch ?? laneOf(goroutine))} awaits a promise that is not one of gochan's`,

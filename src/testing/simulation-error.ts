@@ -1,4 +1,4 @@
-import type { Schedule } from "./simulator/schedule.js";
+import type { Schedule } from "./simulator/core/schedule.js";
 import type { Trace } from "../trace/trace.js";
 
 /** An operation that was still waiting when the run ended. */

@@ -13,7 +13,7 @@ import {
   type Program,
   prove,
 } from "../../../exercises/marker/search.js";
-import { pauseAfter, scheduleOf } from "../../../src/testing/simulator/pause.js";
+import { pauseAfter, scheduleOf } from "./pause.js";
 import { laneName } from "../../../src/trace/lane.js";
 import { drawPage } from "../../../src/trace/viewer/page.js";
 import { formatOrder, type Order } from "../order.js";
@@ -90,7 +90,7 @@ export class Actions {
   async pause({ schedule: picks = [] }: Order): Promise<Response> {
     const schedule = await scheduleOf(this.program, picks, this.options);
     const [pause, output] = await this.printer.during(() =>
-      pauseAfter(this.program, schedule, this.options),
+      pauseAfter(this.program, schedule, this.options, () => this.printer.stop()),
     );
     if (!pause) {
       const run = await this.show({ schedule });

@@ -9,9 +9,9 @@ import {
   wrong,
 } from "../../runtime/arguments.js";
 import { report } from "../report.js";
-import { real } from "../simulator/platform/real.js";
+import { real } from "../simulator/host/real.js";
 import { checkDuration, refuseNesting, Runner, type RunOptions } from "../simulator/runner.js";
-import { following, seeded } from "../simulator/schedule.js";
+import { following, seeded } from "../simulator/core/schedule.js";
 import { ScenarioSearch } from "./linearizable/scenario-search.js";
 import type { Make } from "./linearizable/model.js";
 import { type Methods, scenarioOf } from "./linearizable/scenario.js";

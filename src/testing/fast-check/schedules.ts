@@ -1,5 +1,5 @@
 import { Arbitrary, type Random, type Stream, stream, Value } from "fast-check";
-import { type Schedule, simpler } from "../simulator/schedule.js";
+import { type Schedule, simpler } from "../simulator/core/schedule.js";
 
 /** Past its end a schedule is first come, first served, so it must outlast most test programs. */
 const LENGTHS = [10, 100, 400, 400];

@@ -6,8 +6,8 @@ import { inShort, shortPlace } from "../../trace/format-trace.js";
 import { laneName, laneOf } from "../../trace/lane.js";
 import type { Delay } from "../../trace/recorder.js";
 import { sites, type TraceEvent } from "../../trace/trace.js";
-import { type Decision, NATIVE } from "../simulator/choices.js";
-import type { Task } from "../simulator/run-queue.js";
+import { type Decision, NATIVE } from "../simulator/core/choices.js";
+import type { Task } from "../simulator/core/run-queue.js";
 
 const MOST_SHOWN = 5;
 
@@ -129,7 +129,7 @@ function describeDecision(decision: Decision): string | undefined {
   const who = laneName(laneOf(goroutine));
   switch (about) {
     case "task": {
-      const [taken, usual] = [tasks[choice]!, tasks[0]!];
+      const [taken, usual] = tasks!;
       if (usual.kind === "fake" || usual.kind === "result") return undefined;
       const verb = taken.kind === "lapse" ? "" : " runs";
       return `${describeTask(taken)}${verb} ahead of ${describeTask(usual)}`;

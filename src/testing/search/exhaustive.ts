@@ -1,5 +1,5 @@
-import type { Chooser } from "../simulator/choices.js";
-import { following } from "../simulator/schedule.js";
+import type { Chooser } from "../simulator/core/choices.js";
+import { following } from "../simulator/core/schedule.js";
 import type { Path, Strategy } from "./strategy.js";
 
 /** How many choices the runs that wait their turn may hold in all. */

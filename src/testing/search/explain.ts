@@ -2,13 +2,12 @@
 
 import type { BlockedWait } from "../../trace/recorder.js";
 import { sites } from "../../trace/trace.js";
-import type { Failure } from "../report.js";
+import { type Failure, unrepeatable } from "../report.js";
 import type { SimulationError } from "../simulation-error.js";
-import { NATIVE } from "../simulator/choices.js";
+import { NATIVE } from "../simulator/core/choices.js";
 import type { Runner } from "../simulator/runner.js";
-import { following } from "../simulator/schedule.js";
+import { following } from "../simulator/core/schedule.js";
 import type { Simulation } from "../simulator/simulation.js";
-import { unrepeatable } from "../simulator/verdicts.js";
 import { adviceOn, describeConditions } from "./conditions.js";
 import { shrink, SHRINK_STEPS } from "./shrink.js";
 import { fixing } from "./strategy.js";
@@ -36,7 +35,7 @@ export async function explain(
   };
 
   // Such a failure is slow to reach, or says that no replay can be trusted.
-  const isCostly = found.pace.spent > SHRINK_STEPS || found.externals.open.length > 0;
+  const isCostly = found.cpu.steps > SHRINK_STEPS || found.io.isOutstanding;
   if (isCostly || failure.kind === "nondeterminism") {
     const run = await placedRun(runner, found);
     return report(run.failure?.kind === failure.kind ? run : found, {});
@@ -49,9 +48,9 @@ export async function explain(
   }
 
   const smallest = runs > 1 ? await shrink(runner, found, mustStop) : found;
-  const replays = smallest.externals.hasGuessed
+  const replays = smallest.io.calls.hasGuessed
     ? 1
-    : Math.min(REPLAYS, Math.ceil(SHRINK_STEPS / REPLAYS / smallest.pace.spent));
+    : Math.min(REPLAYS, Math.ceil(SHRINK_STEPS / REPLAYS / smallest.cpu.steps));
   let run = smallest;
   for (let left = replays; left > 0; left--) {
     run = await runner.run(following(smallest.choices.made), left === 1 ? "landmarks" : "search");
@@ -71,7 +70,7 @@ export async function explain(
 }
 
 function isSame(a: Simulation, b: Simulation): boolean {
-  return a.failure?.kind === b.failure?.kind && a.lineage.step === b.lineage.step;
+  return a.failure?.kind === b.failure?.kind && a.context.step === b.context.step;
 }
 
 function outlives({ recorder }: Simulation, runs: number): string {

@@ -1,12 +1,12 @@
 import { reasonOf } from "../../runtime/abort.js";
 import { checkBound, checkSignal, wrong } from "../../runtime/arguments.js";
-import { type Assumption, describe } from "../simulator/assumptions.js";
-import { real } from "../simulator/platform/real.js";
+import { type Assumption, describe } from "../assumptions.js";
+import { real } from "../simulator/host/real.js";
 import { checkDuration, refuseNesting, Runner, type RunOptions } from "../simulator/runner.js";
-import { NATIVE } from "../simulator/choices.js";
-import { following } from "../simulator/schedule.js";
+import { NATIVE } from "../simulator/core/choices.js";
+import { following } from "../simulator/core/schedule.js";
 import type { SimulationError } from "../simulation-error.js";
-import { unrepeatable } from "../simulator/verdicts.js";
+import { unrepeatable } from "../report.js";
 import { dpor } from "./dpor/dpor.js";
 import { exhaustive } from "./exhaustive.js";
 import { explain } from "./explain.js";
@@ -92,7 +92,7 @@ export async function explore(
         const error = await explain(runner, run, runs, mustStop);
         if (!mayRetry || error.kind === run.failure.kind) throw error;
         fluke ??= error;
-        runner.patience.doubt();
+        runner.timeouts.doubt();
         restarts++;
       }
       next = search.next({ choices, widths });
@@ -101,7 +101,7 @@ export async function explore(
         throw runner.report(run, unrepeatable("the same choices led somewhere else", undefined));
       }
       restarts++;
-      runner.patience.doubt();
+      runner.timeouts.doubt();
       search = strategies[strategy]!(seed, assumed);
       next = search.next();
     }

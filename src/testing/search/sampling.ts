@@ -1,8 +1,8 @@
 // The searches that try schedules at random, and so can never finish.
 
-import { type Chooser, NATIVE } from "../simulator/choices.js";
-import type { Task } from "../simulator/run-queue.js";
-import { following, seeded } from "../simulator/schedule.js";
+import { type Chooser, NATIVE } from "../simulator/core/choices.js";
+import type { Task } from "../simulator/core/run-queue.js";
+import { following, seeded } from "../simulator/core/schedule.js";
 import { fixing, type Strategy } from "./strategy.js";
 
 type Dice = ReturnType<typeof seeded>;

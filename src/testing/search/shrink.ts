@@ -1,7 +1,7 @@
 // Looks for the simplest schedule that fails in the same way.
 
 import type { Runner } from "../simulator/runner.js";
-import { following, simpler, trim } from "../simulator/schedule.js";
+import { following, simpler, trim } from "../simulator/core/schedule.js";
 import type { Simulation } from "../simulator/simulation.js";
 import { exhaustive } from "./exhaustive.js";
 
@@ -28,7 +28,7 @@ export async function shrink(
     spent < SHRINK_STEPS && !mustStop() && !(next = candidates.next()).done;
   ) {
     const run = await runner.run(following(next.value));
-    spent += run.pace.spent;
+    spent += run.cpu.steps;
     if (isAlike(run)) candidates = simpler(trim((best = run).choices.made));
   }
 
@@ -41,7 +41,7 @@ export async function shrink(
     const run = await runner.run(next.value);
     if (nonZero(run) >= nonZero(best)) break;
     if (isAlike(run)) return run;
-    spent += run.pace.spent;
+    spent += run.cpu.steps;
     next = search.next({ choices: run.choices.made, widths: run.choices.widths });
   }
   return best;

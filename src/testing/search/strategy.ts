@@ -1,5 +1,5 @@
-import type { About, Chooser } from "../simulator/choices.js";
-import type { Schedule } from "../simulator/schedule.js";
+import type { About, Chooser } from "../simulator/core/choices.js";
+import type { Schedule } from "../simulator/core/schedule.js";
 
 /** How a run went. */
 export interface Path {

@@ -8,13 +8,12 @@ import {
   wrongNumber,
 } from "../../runtime/arguments.js";
 import { type Failure, report } from "../report.js";
-import { withPlatform } from "./platform/index.js";
-import type { Chooser } from "./choices.js";
-import type { Detail, Limits } from "./limits.js";
-import { Patience } from "./patience.js";
-import { following, trim } from "./schedule.js";
+import type { Chooser } from "./core/choices.js";
+import type { Detail, Limits } from "./core/limits.js";
+import { Timeouts } from "./io/timeouts.js";
+import { following, trim } from "./core/schedule.js";
 import type { SimulationError } from "../simulation-error.js";
-import { simulating, Simulation } from "./simulation.js";
+import { simulating, Simulation, withPlatform } from "./simulation.js";
 
 /** Options of both `simulate` and `explore`. */
 export interface RunOptions {
@@ -51,7 +50,7 @@ let previousTurn: Promise<unknown> = Promise.resolve();
 /** One program, to be run under any number of schedules. */
 export class Runner {
   readonly limits: Limits;
-  readonly patience = new Patience();
+  readonly timeouts = new Timeouts();
 
   constructor(
     private readonly program: () => unknown,
@@ -76,13 +75,13 @@ export class Runner {
 
   /** Every `run` belongs in one of these, which diverts the platform meanwhile. */
   session<T>(work: () => Promise<T>): Promise<T> {
-    return withPlatform(this.limits.switchAt === "awaits", work);
+    return withPlatform(this.limits, work);
   }
 
   /** Runs it once, after every run that was asked for earlier. */
   run(chooser: Chooser, detail: Detail = "search"): Promise<Simulation> {
     const turn = previousTurn.then(async () => {
-      const simulation = new Simulation(chooser, this.limits, detail, this.patience);
+      const simulation = new Simulation(chooser, this.limits, detail, this.timeouts);
       await simulation.run(this.program);
       return simulation;
     });
@@ -92,7 +91,7 @@ export class Runner {
     );
     // A timeout may have beaten a real call that was only slow. A careful run tells.
     return turn.then((run) =>
-      run.failure && run.externals.hasRushed
+      run.failure && run.io.calls.hasRushed
         ? this.run(following(run.choices.made), "landmarks")
         : run,
     );

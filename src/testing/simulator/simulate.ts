@@ -1,7 +1,7 @@
 import { checkCount, wrong } from "../../runtime/arguments.js";
 import { chooseAtRandom } from "../../runtime/scheduler.js";
 import { refuseNesting, Runner, type RunOptions } from "./runner.js";
-import { following, type Schedule, seeded } from "./schedule.js";
+import { following, type Schedule, seeded } from "./core/schedule.js";
 import { simulating } from "./simulation.js";
 import { seal, type Trace } from "../../trace/trace.js";
 
@@ -48,7 +48,7 @@ export async function simulate<T>(
 /** Waits until every fake has ended, and every other goroutine is blocked or over. The clock does not move. */
 export function settle(): Promise<void> {
   const refusal = "settle() works only inside simulate() or explore()";
-  return simulating()?.settle() ?? Promise.reject(new Error(refusal));
+  return simulating()?.goroutines.settle() ?? Promise.reject(new Error(refusal));
 }
 
 /** A whole number below `count`. The search owns the choice; outside a simulation it is random. */

@@ -37,7 +37,7 @@ export class Witness {
 
   /** A run is wound down after its verdict, and what a caller does then is no part of the history. */
   private get isOver(): boolean {
-    return this.run.endedAt !== undefined;
+    return this.run.phase !== "running";
   }
 
   /** With no `pause`, each call follows the last one's return as closely as it would in a user's code. */

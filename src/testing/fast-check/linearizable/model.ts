@@ -6,10 +6,10 @@
 import { seal } from "../../../trace/trace.js";
 import { report } from "../../report.js";
 import { SimulationError } from "../../simulation-error.js";
-import type { Chooser } from "../../simulator/choices.js";
-import type { Detail } from "../../simulator/limits.js";
+import type { Chooser } from "../../simulator/core/choices.js";
+import type { Detail } from "../../simulator/core/limits.js";
 import { Runner, type RunOptions } from "../../simulator/runner.js";
-import { following } from "../../simulator/schedule.js";
+import { following } from "../../simulator/core/schedule.js";
 import { settle } from "../../simulator/simulate.js";
 import { deepEqual } from "../deep-equal.js";
 import { showCalls, showOutcome } from "./describe.js";

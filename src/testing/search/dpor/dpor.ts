@@ -9,9 +9,9 @@
 // 2. Reverse: for each race, make sure that the node of its earlier step will try the other order.
 // 3. Backtrack: go to the deepest node that has something left to try.
 
-import type { Assumption } from "../../simulator/assumptions.js";
-import type { Chooser } from "../../simulator/choices.js";
-import type { Schedule } from "../../simulator/schedule.js";
+import type { Assumption } from "../../assumptions.js";
+import type { Chooser } from "../../simulator/core/choices.js";
+import type { Schedule } from "../../simulator/core/schedule.js";
 import type { Path, Strategy } from "../strategy.js";
 import { Footprints, type Step } from "./footprints.js";
 import { add, conflict, type Footprint } from "./independence.js";

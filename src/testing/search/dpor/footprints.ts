@@ -4,8 +4,8 @@ import { CaseList } from "../../../chan/cases.js";
 import { Chan } from "../../../chan/chan.js";
 import type { Access, Subject } from "../../../runtime/scheduler.js";
 import type { Wait } from "../../../runtime/wait.js";
-import type { Task } from "../../simulator/run-queue.js";
-import type { StepObserver } from "../../simulator/choices.js";
+import type { Task } from "../../simulator/core/run-queue.js";
+import type { StepObserver } from "../../simulator/core/choices.js";
 import { add, EVERYTHING, type Footprint, type Key, Use } from "./independence.js";
 
 export interface Step {

@@ -1,8 +1,9 @@
 // Bun's timers are native, and cannot be taken over as Node's are. So its `node:timers/promises` is
 // replaced by the same functions on top of the globals, which are diverted.
 
-import { isInside, replace, type Undo } from "./patch.js";
-import { builtin } from "./real.js";
+import { isInside } from "../core/async-context.js";
+import { replace, type Undo } from "./patch.js";
+import { builtin } from "../host/real.js";
 
 type Options = { signal?: AbortSignal } | undefined;
 

@@ -1,18 +1,10 @@
 // The errors that only the host sees: unhandled rejections, and throws from its own callbacks. Those
 // of a simulation go into its report, and not to the test runner.
 
-import { isInside, replace, type Undo } from "./patch.js";
-import { realProcess } from "./real.js";
-
-export interface ErrorListener {
-  /** Returns whether the rejection is the simulation's. */
-  unhandled(promise: object, reason: unknown): boolean;
-  handled(promise: object): void;
-  crash(error: unknown): void;
-}
-
-/** Node tells of a rejection as the step ends. Other hosts need turns of their own to do so. */
-export const tellsAtOnce = realProcess !== undefined;
+import { isInside } from "../core/async-context.js";
+import type { Execution } from "../core/execution.js";
+import { hasHooks, realProcess } from "../host/real.js";
+import { replace, type Undo } from "./patch.js";
 
 interface RejectionEvent extends Event {
   readonly promise: object;
@@ -22,12 +14,18 @@ interface RejectionEvent extends Event {
 /** The host has not been told of these, so it must not hear that they were handled after all. */
 const taken = new WeakSet<object>();
 
-export function watchErrors(listener: () => ErrorListener | undefined): Undo[] {
+export function watchErrors(running: () => Execution | undefined): Undo[] {
+  /** Returns whether the rejection is the simulation's. */
   function unhandled(reason: unknown, promise: object): boolean {
-    return listener()?.unhandled(promise, reason) === true && taken.add(promise) !== undefined;
+    const run = running();
+    const snapshot = run?.context.snapshotOf(promise);
+    if (!run || (hasHooks && (snapshot ? snapshot.isOutside : !isInside()))) return false;
+    run.unhandled.set(promise, reason);
+    taken.add(promise);
+    return true;
   }
   function handled(promise: object): boolean {
-    listener()?.handled(promise);
+    running()?.unhandled.delete(promise);
     return taken.has(promise);
   }
 
@@ -37,7 +35,7 @@ export function watchErrors(listener: () => ErrorListener | undefined): Undo[] {
     const isOurs = (event: unknown, first: unknown, second: unknown) => {
       if (event === "unhandledRejection") return unhandled(first, second as object);
       if (event === "rejectionHandled") return handled(first as object);
-      if (event === "uncaughtException" && isInside()) listener()!.crash(first);
+      if (event === "uncaughtException" && isInside()) running()!.crash(first);
       return String(event).startsWith("uncaughtException") && isInside();
     };
     const value = (...args: unknown[]) =>

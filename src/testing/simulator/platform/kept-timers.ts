@@ -2,10 +2,11 @@
 // globals again. But each of Node's timers stores its callback as it is made, and a setter on the
 // prototype sees that. The simulation then stops the real timer, and sets one of its own.
 
-import { Caller } from "./author.js";
-import { defineOwn, isInside, replace, type Undo } from "./patch.js";
+import { Stack } from "../../../trace/stack.js";
+import { isInside } from "../core/async-context.js";
+import { defineOwn, replace, type Undo } from "./patch.js";
 import { PlainTimer, type TimerKeeper } from "./plain-timer.js";
-import { real } from "./real.js";
+import { real } from "../host/real.js";
 
 type Callback = (...args: unknown[]) => unknown;
 
@@ -28,7 +29,7 @@ export function adoptKeptTimers(): void {
   if (toAdopt.length > 0) for (const adopt of toAdopt.splice(0)) adopt();
 }
 
-function adopt(keeper: TimerKeeper, timer: NodeTimer, fire: () => void, by: Caller): PlainTimer {
+function adopt(keeper: TimerKeeper, timer: NodeTimer, fire: () => void, by: Stack): PlainTimer {
   // A real immediate is left to run, with nothing to do: Node's count goes wrong if one is cleared twice.
   if (!("_idleTimeout" in (timer as object))) {
     return new PlainTimer(keeper, fire, undefined, false, by).refresh();
@@ -53,7 +54,7 @@ function watchField(sample: object, field: string, keeperOf: () => TimerKeeper):
     if (!isInside()) return;
 
     let callback: Callback | null;
-    const [keeper, caller] = [keeperOf(), new Caller(set, DEPTH)];
+    const [keeper, caller] = [keeperOf(), new Stack(DEPTH, set)];
     const fire = keeper.bind(() => callback!.apply(this, this._timerArgs ?? this._argv ?? []));
     toAdopt.push(() => {
       callback = Reflect.get(this, field) as Callback | null;

@@ -1,12 +1,27 @@
 // How the platform is diverted. A replacement acts only during a step of a simulation. At any other
 // time it passes straight through, so the rest of the process sees no difference.
 
-import { isLive } from "../../../runtime/scheduler.js";
+import { isInside } from "../core/async-context.js";
 
 export type Undo = () => void;
 
-/** Whether the code that is running belongs to a simulation. */
-export const isInside = (): boolean => !isLive();
+/** Patches that stay in place for as long as anybody uses them. */
+export class Patches {
+  private users = 0;
+  private readonly undos: Undo[] = [];
+
+  /** @param groups Each puts some patches in place. */
+  constructor(private readonly groups: (() => Undo[])[]) {}
+
+  async during<T>(work: () => Promise<T>): Promise<T> {
+    try {
+      if (this.users++ === 0) for (const patch of this.groups) this.undos.push(...patch());
+      return await work();
+    } finally {
+      if (--this.users === 0) for (const undo of this.undos.splice(0).reverse()) undo();
+    }
+  }
+}
 
 /** Defines a property. Undoing that leaves alone whatever somebody else has put there since. */
 export function replace(target: object, key: string, ours: PropertyDescriptor): Undo {

@@ -1,4 +1,4 @@
-import type { Caller } from "./author.js";
+import type { Stack } from "../../../trace/stack.js";
 
 /** What keeps a simulation's plain timers. */
 export interface TimerKeeper {
@@ -27,7 +27,7 @@ export class PlainTimer {
     readonly fire: () => void,
     readonly delay: number | undefined,
     readonly repeats: boolean,
-    readonly caller: Caller,
+    readonly setBy: Stack,
   ) {}
 
   /** A `clearTimeout` that was imported before the simulation began sets this to null. */

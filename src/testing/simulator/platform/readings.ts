@@ -1,14 +1,20 @@
 // Diverts what a program can read from the platform: the time, random numbers and abort signals.
 
-import type { Clock } from "../../../runtime/clock.js";
-import { divert, isInside, overlay, replace, type Undo } from "./patch.js";
+import { isInside } from "../core/async-context.js";
+import type { Execution } from "../core/execution.js";
+import { seeded } from "../core/schedule.js";
+import { divert, overlay, replace, type Undo } from "./patch.js";
 
-export interface Readings {
-  readonly clock: Clock;
-  random(): number;
-  /** These two tell a partial-order search which steps depend on an abort. */
-  touch(signal: AbortSignal, access: "open" | "close"): void;
-  followed(signals: AbortSignal[]): void;
+const RANDOM = { kind: "Math.random" };
+const SEEDS = 2 ** 20;
+const dice = new WeakMap<Execution, ReturnType<typeof seeded>>();
+
+/** The seed is one of the schedule's choices, so a schedule alone replays the numbers. */
+function random(run: Execution): number {
+  run.assumed.add("random");
+  run.context.scheduler!.touch(RANDOM, "write");
+  if (!dice.has(run)) dice.set(run, seeded(run.choices.pick(SEEDS, "seed")));
+  return dice.get(run)!.pick(2 ** 32) / 2 ** 32;
 }
 
 /** Code often takes 0 for "never", so `performance.now()` does not start there. */
@@ -17,8 +23,8 @@ const PERFORMANCE_START = 1000;
 const isNativeCode = (fn: unknown) =>
   /\{\s*\[native code\]\s*\}\s*$/.test(Function.prototype.toString.call(fn));
 
-export function patchReadings(readings: () => Readings): Undo[] {
-  const time = () => Math.floor(readings().clock.now());
+export function patchReadings(running: () => Execution): Undo[] {
+  const time = () => Math.floor(running().clock.now());
   const virtualDate = (Original: DateConstructor) =>
     new Proxy(Original, {
       construct: (_, args: unknown[], target): object =>
@@ -32,20 +38,21 @@ export function patchReadings(readings: () => Readings): Undo[] {
   return [
     divert(Date, "now", time),
     overlay(globalThis, "Date", virtualDate),
-    divert(performance, "now", () => PERFORMANCE_START + readings().clock.monotonic()),
+    divert(performance, "now", () => PERFORMANCE_START + running().clock.monotonic()),
     // A test that has replaced Math.random wants its own numbers.
-    divert(Math, "random", () => readings().random(), isNativeCode),
-    ...patchSignals(readings),
+    divert(Math, "random", () => random(running()), isNativeCode),
+    ...patchSignals(running),
   ];
 }
 
-function patchSignals(readings: () => Readings): Undo[] {
+/** These tell a partial-order search which steps depend on an abort. */
+function patchSignals(running: () => Execution): Undo[] {
   const reads = ["aborted", "reason"].flatMap((key) => {
     const { get } = (Object.getOwnPropertyDescriptor(AbortSignal.prototype, key) ?? {}) as {
       get?: () => unknown;
     };
     function read(this: AbortSignal): unknown {
-      if (isInside()) readings().touch(this, "open");
+      if (isInside()) running().context.scheduler!.touch(this, "open");
       return get!.call(this);
     }
     return get ? [replace(AbortSignal.prototype, key, { get: read })] : [];
@@ -53,16 +60,16 @@ function patchSignals(readings: () => Readings): Undo[] {
   return [
     ...reads,
     divert(AbortSignal.prototype, "throwIfAborted", ({ self, proceed }) => {
-      readings().touch(self as AbortSignal, "open");
+      running().context.scheduler!.touch(self as AbortSignal, "open");
       return proceed();
     }),
     divert(AbortController.prototype, "abort", ({ self, proceed }) => {
-      readings().touch((self as AbortController).signal, "close");
+      running().context.scheduler!.touch((self as AbortController).signal, "close");
       return proceed();
     }),
     divert(AbortSignal, "any", ({ args, proceed }) => {
       const signal = proceed();
-      readings().followed(args[0] as AbortSignal[]);
+      running().observer?.followed(args[0] as AbortSignal[]);
       return signal;
     }),
   ];

@@ -1,10 +1,13 @@
 // Diverts the functions that set and clear the platform's callbacks.
 
-import { Caller } from "./author.js";
+import { Stack, TOP_FRAMES } from "../../../trace/stack.js";
+import { isInside } from "../core/async-context.js";
+import type { Execution } from "../core/execution.js";
+import { hasHooks, realProcess } from "../host/real.js";
 import { adoptKeptTimers } from "./kept-timers.js";
 import { type Call, divert, type Undo } from "./patch.js";
 import { PlainTimer, type TimerKeeper } from "./plain-timer.js";
-import { realProcess } from "./real.js";
+import { isSpinning } from "./spins.js";
 
 const LONGEST_DELAY = 2 ** 31 - 1;
 const givesObjects = "setImmediate" in globalThis && !("document" in globalThis);
@@ -25,11 +28,18 @@ function withCallback(fn: (call: Call, callback: Callback, rest: unknown[]) => u
   };
 }
 
-/** @param guard Wraps a tick or a microtask, which the platform then runs in its own order. */
-export function patchTimers(keeper: () => TimerKeeper, guard: (fn: Callback) => Callback): Undo[] {
+export function patchTimers(running: () => Execution & { timers: TimerKeeper }): Undo[] {
+  const keeper = () => running().timers;
+
   function set(fn: () => unknown, delay: number | undefined, repeats: boolean, entry: object) {
     adoptKeptTimers(); // those were set first
-    return new PlainTimer(keeper(), keeper().bind(fn), delay, repeats, new Caller(entry)).refresh();
+    return new PlainTimer(
+      keeper(),
+      keeper().bind(fn),
+      delay,
+      repeats,
+      new Stack(TOP_FRAMES, entry),
+    ).refresh();
   }
 
   const setTimer = (kind: "timeout" | "interval" | "immediate") =>
@@ -47,8 +57,19 @@ export function patchTimers(keeper: () => TimerKeeper, guard: (fn: Callback) => 
     else proceed();
   }
 
+  /** The platform runs a tick or a microtask in its own order. */
   const enqueue = withCallback(({ args, proceed }, callback) => {
-    args[0] = guard(callback);
+    const run = running();
+    if (isSpinning(run)) return;
+    args[0] = (...given: unknown[]) => {
+      if (!hasHooks) run.context.beginJob();
+      try {
+        callback(...given);
+      } catch (error) {
+        if (!isInside()) throw error;
+        run.crash(error);
+      }
+    };
     return proceed();
   });
 

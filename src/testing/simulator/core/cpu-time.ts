@@ -1,0 +1,70 @@
+// Virtual time stands still while code runs, so a loop that polls for a timer would never see it
+// fire. Real work takes time, and so, by one rule, does simulated work: every step has a cost, and
+// the clock pays whatever is owed beyond an allowance. A poll that gets nothing done costs more the
+// more of them there have been, so that an hour's deadline is reached too.
+
+/** In microseconds. It is renewed whenever every goroutine is blocked. */
+const ALLOWANCE = 10_000;
+/** A busy program may only be waiting for a deadline. It gets this many polls beyond `maxSteps`. */
+const OVERTIME = 18_000;
+
+/** The microseconds that a step costs, if it is the `n`th poll in a row. */
+function costOf(n: number): number {
+  return n < 200 ? 1 : 50 * (1 + 2 ** Math.min((n - 10_000) / 200, 30));
+}
+
+const POLLS = new Set(["yield", "default", "immediate"]);
+const PROGRESS = new Set(["send", "recv", "close", "go", "end"]);
+
+export class CpuTime {
+  /** What counts towards `maxSteps`: every step but those of gochan's timers, and every fake. */
+  steps = 0;
+  /** The step in which every goroutine was last blocked. */
+  restedIn = 0;
+  private limit: number;
+  private owed = -ALLOWANCE;
+  private polls = 0;
+  private isInTurn = false;
+
+  constructor(private readonly maxSteps: number) {
+    this.limit = maxSteps;
+  }
+
+  get isExhausted(): boolean {
+    return this.steps >= this.limit;
+  }
+
+  allowOvertime(): void {
+    if (this.steps === this.maxSteps) this.limit = this.maxSteps + OVERTIME;
+  }
+
+  /** A step that jumped the queue is free, so that no goroutine is starved while time passes. */
+  step(isInTurn: boolean): void {
+    this.isInTurn = isInTurn;
+    if (isInTurn || this.steps >= this.maxSteps) this.owed += costOf(this.steps - this.maxSteps);
+  }
+
+  /** Whether something that could be a step may go on within this one. If so, it counts as a step. */
+  mayGoOn(): boolean {
+    if (this.steps >= this.maxSteps || this.owed >= 1000) return false;
+    this.steps++;
+    this.owed += costOf(0);
+    return true;
+  }
+
+  note(action: string): void {
+    if (PROGRESS.has(action)) this.polls = 0;
+    else if (this.isInTurn && POLLS.has(action)) this.owed += costOf(++this.polls);
+  }
+
+  rest(step: number): void {
+    [this.restedIn, this.owed, this.polls] = [step, -ALLOWANCE, 0];
+  }
+
+  /** Takes the whole milliseconds that are owed. Mostly there are none. */
+  take(): number {
+    const ms = Math.max(Math.floor(this.owed / 1000), 0);
+    this.owed -= 1000 * ms;
+    return ms;
+  }
+}

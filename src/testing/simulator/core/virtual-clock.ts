@@ -1,0 +1,97 @@
+import { AlarmHeap } from "../../../runtime/alarm-heap.js";
+import type { Clock } from "../../../runtime/clock.js";
+import { ready } from "../../../runtime/wait.js";
+import { CLOCK, type Recorder } from "../../../trace/recorder.js";
+import type { Assumption } from "../../assumptions.js";
+import type { StepObserver } from "./choices.js";
+import type { RunQueue, Task } from "./run-queue.js";
+
+/** Midnight UTC on 1 January 2000, as in Go's synctest. */
+const EPOCH = 946_684_800_000;
+
+/** Time that moves only when told to, and never past an alarm. */
+export class VirtualClock implements Clock {
+  elapsed = 0;
+  /** Whether the program has looked at the time since this was last cleared. */
+  wasRead = false;
+  /** The tasks whose alarms are set. */
+  readonly pending = new Set<Task>();
+  private readonly alarms = new AlarmHeap();
+  /** The timers that nobody waits for. They need no task, but a poll can see that they are due. */
+  private readonly expected = new AlarmHeap();
+
+  constructor(
+    private readonly queue: RunQueue,
+    private readonly recorder: Recorder,
+    private readonly assumed: Set<Assumption>,
+    private readonly observer: StepObserver | undefined,
+  ) {}
+
+  now(): number {
+    return EPOCH + this.monotonic();
+  }
+
+  monotonic(): number {
+    this.wasRead = true;
+    return this.elapsed;
+  }
+
+  isBlind(): boolean {
+    return false;
+  }
+
+  /** A simulation may switch at any operation. */
+  giveWay(): Promise<void> {
+    return ready();
+  }
+
+  expect(ms: number): void {
+    if (ms < Infinity) this.expected.add(this.elapsed + ms, () => {});
+  }
+
+  alarm(ms: number, ring: () => void): () => void {
+    return this.queueAfter(ms, this.queue.make("alarm", ring, CLOCK));
+  }
+
+  /** Returns the function that cancels the task, even if it is already in the queue. */
+  queueAfter(ms: number, task: Task): () => void {
+    if (ms === Infinity) return () => {};
+    this.observer?.touch(task, "new");
+    if (this.pending.size > 0) this.assumed.add("timerOrder");
+    this.pending.add(task);
+    const alarm = this.alarms.add(this.elapsed + Math.max(ms, 0), () => {
+      this.pending.delete(task);
+      this.queue.push(task);
+    });
+    return () => {
+      this.observer?.touch(task, "write");
+      task.cancelled = true;
+      this.pending.delete(task);
+      this.alarms.remove(alarm);
+    };
+  }
+
+  get nextAlarm(): number {
+    return this.alarms.soonest?.due ?? Infinity;
+  }
+
+  /** When the next timer of any kind is due. */
+  get nextTimer(): number {
+    return Math.min(this.nextAlarm, this.expected.soonest?.due ?? Infinity);
+  }
+
+  moveTo(time: number): void {
+    this.elapsed = Math.min(time, this.nextAlarm);
+    this.recorder.mark(CLOCK, "clock", this.elapsed);
+  }
+
+  /** Queues the tasks whose time has come. */
+  ringDue(): void {
+    while (this.nextTimer <= this.elapsed) {
+      const heap = this.nextAlarm <= this.elapsed ? this.alarms : this.expected;
+      const alarm = heap.soonest!;
+      heap.remove(alarm);
+      alarm.ring();
+    }
+  }
+}

@@ -1,0 +1,81 @@
+// Real I/O, behind the interface that the core defines.
+
+import type { Failure } from "../../report.js";
+import type { Execution } from "../core/execution.js";
+import type { Io, Occasion } from "../core/io.js";
+import { adoptKeptTimers } from "../platform/kept-timers.js";
+import type { TimerTasks } from "../platform/timer-tasks.js";
+import { Calls } from "./calls.js";
+import { NodeWork } from "./node-work.js";
+import type { Timeouts } from "./timeouts.js";
+import { unanswered, undeclared, unreleased, withSocket } from "./verdicts.js";
+
+/** Stands for whatever real work reads and writes. */
+const SERVER = { kind: "real work" };
+/** How long a program that polls, and a run that winds down, wait for a call that is known to be slow. */
+const POLL_MS = 10;
+const WIND_DOWN_MS = 1000;
+
+export class RealIo implements Io {
+  readonly work: NodeWork;
+  readonly calls: Calls;
+
+  constructor(
+    private readonly run: Execution,
+    timers: TimerTasks,
+    timeouts: Timeouts,
+  ) {
+    this.work = new NodeWork(run);
+    this.calls = new Calls(run, timers, this.work, timeouts);
+  }
+
+  get isOutstanding(): boolean {
+    return this.calls.open.length > 0;
+  }
+
+  flush(): Promise<void> | undefined {
+    const { calls, work } = this;
+    return calls.isBusy || work.isBusy || work.socket?.hasWoken ? this.finishWork() : undefined;
+  }
+
+  async wait(occasion: Occasion): Promise<boolean> {
+    const { calls, work } = this;
+    if (occasion === "verdict") return !work.socket && work.linger();
+    if (occasion === "poll") return calls.gather(false, POLL_MS);
+    if (occasion !== "windDown") return calls.gather(occasion === "clock");
+    if (!(await calls.gather(false, WIND_DOWN_MS))) calls.open = [];
+    return true;
+  }
+
+  describe(failure: Failure | undefined): Failure | undefined {
+    const { calls, run, work } = this;
+    if (!failure) return run.limits.leaks === "fail" ? unreleased(calls.connections) : undefined;
+    const isStuck = failure.kind === "deadlock" || failure.kind === "leak";
+    if (isStuck && this.isOutstanding) return unanswered(failure, calls.open);
+    return withSocket(failure, work.socket, run.clock.elapsed);
+  }
+
+  close(): void {
+    this.calls.connections.close(this.run.failure !== undefined);
+  }
+
+  later(action: () => void): void {
+    this.calls.later(action);
+  }
+
+  admit(react: () => void): void {
+    this.calls.admit(react);
+  }
+
+  private async finishWork(): Promise<void> {
+    const { calls, run, work } = this;
+    if (calls.isBusy) await calls.send();
+    if (work.isBusy) {
+      run.observer?.touch(SERVER, "write");
+      await work.finish();
+      adoptKeptTimers();
+      calls.letIn();
+    }
+    if (work.socket?.hasWoken && !this.isOutstanding) run.fail(undeclared(work.socket));
+  }
+}

@@ -1,0 +1,114 @@
+// The platform's timers and immediates, as tasks of a simulation.
+
+import { isFakeTimer } from "../../../runtime/host.js";
+import { laneOf } from "../../../trace/lane.js";
+import type { Failure } from "../../report.js";
+import type { Execution } from "../core/execution.js";
+import type { Task } from "../core/run-queue.js";
+import { builtin, realProcess } from "../host/real.js";
+import type { PlainTimer, TimerKeeper } from "./plain-timer.js";
+
+const AsyncResource = realProcess && builtin!("async_hooks").AsyncResource;
+
+export interface Armed {
+  readonly timer: PlainTimer;
+  readonly task: Task;
+  readonly cancel: (() => void) | undefined;
+}
+
+export class TimerTasks implements TimerKeeper {
+  /** The timers and immediates that have yet to fire, or to fire again, by id. */
+  readonly armed = new Map<number, Armed>();
+  /** The last step that an interval took. */
+  beatIn = 0;
+  /** How many of a test's fake timers were set before the run. */
+  private readonly fakeTimers = countFakeTimers();
+
+  /** @param isDeserted Whether every goroutine has ended. An interval then stops. */
+  constructor(
+    private readonly run: Execution,
+    private readonly isDeserted: () => boolean,
+  ) {}
+
+  bind(fn: () => unknown): () => void {
+    const context = AsyncResource && new AsyncResource("gochan");
+    return () => {
+      try {
+        if (context) context.runInAsyncScope(fn);
+        else fn();
+      } catch (error) {
+        this.run.crash(error);
+      }
+    };
+  }
+
+  byId(id: number): PlainTimer | undefined {
+    return this.armed.get(id)?.timer;
+  }
+
+  arm(timer: PlainTimer, site = this.run.context.here()): void {
+    const { clock, context, queue, recorder } = this.run;
+    if (this.run.phase === "over") return armAfterwards(timer);
+    this.disarm(timer);
+    const { delay } = timer;
+    const kind = delay === undefined ? "immediate" : "timer";
+    const due = clock.elapsed + (delay ?? 0);
+    const task = queue.make(kind, () => {
+      if (timer.repeats) this.beatIn = context.step;
+      else this.disarm(timer);
+      // One that is rung before it is due is part of some real work, and no step of the program.
+      const lane = task.owner.branch ?? laneOf(task.goroutine);
+      if (clock.elapsed >= due) recorder.resume(lane, site, kind);
+      timer.fire();
+      if (timer.repeats && (this.run.phase !== "running" || this.isDeserted())) timer.close();
+      if (timer.repeats && !timer.closed) this.arm(timer, site);
+    });
+    Object.assign(task, { site, fifo: delay ?? kind, owner: context.capture(task) ?? {} });
+    if (delay === undefined) queue.push(task);
+    const cancel = delay === undefined ? undefined : clock.queueAfter(delay, task);
+    this.armed.set(timer.id, { timer, task, cancel });
+  }
+
+  disarm({ id }: PlainTimer): void {
+    const armed = this.armed.get(id);
+    if (!armed) return;
+    this.armed.delete(id);
+    armed.task.cancelled = true;
+    armed.cancel?.();
+  }
+
+  /** Clears those that the user's own code has set. A dependency's may have state that outlives the run. */
+  dropUsers(): void {
+    for (const { timer } of this.armed.values()) {
+      const author = timer.setBy.authors.find((each) => each !== "builtin" && each !== "host");
+      if (author === "user" || author === "mock" || author === "gochan") this.disarm(timer);
+    }
+  }
+
+  /** A fake timer that was turned on inside the program, or that a module kept, never fires. */
+  describe(failure: Failure | undefined): Failure | undefined {
+    const { kind, stuckAwaits = [] } = failure ?? {};
+    const isStuck = (kind === "deadlock" || kind === "leak") && stuckAwaits.length > 0;
+    if (!isStuck || !isFakeTimer(setTimeout) || countFakeTimers() === this.fakeTimers)
+      return failure;
+    return {
+      kind: "nondeterminism",
+      summary:
+        "the program waits for one of the test's fake timers, which a simulation cannot advance",
+      stuckAwaits,
+      advice: ["Turn the fake timers off: a simulation has its own clock."],
+    };
+  }
+}
+
+/** Not a number where the fake does not say. */
+function countFakeTimers(): number {
+  if (!isFakeTimer(setTimeout)) return 0;
+  return (setTimeout as { clock?: { countTimers?(): number } }).clock?.countTimers?.() ?? NaN;
+}
+
+/** A library may keep one timer for good, and `refresh` it long after the run that made it. */
+function armAfterwards(timer: PlainTimer): void {
+  const handle = setTimeout(() => timer.closed || timer.fire(), timer.delay);
+  if (!timer.hasRef()) handle.unref?.();
+}

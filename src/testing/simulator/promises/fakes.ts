@@ -1,0 +1,173 @@
+// Undeclared fakes: judging each promise at the first look, and delaying it if the schedule says so.
+
+import type { InspectOptions } from "node:util";
+import { type Author, Stack, TOP_FRAMES } from "../../../trace/stack.js";
+import type { Execution } from "../core/execution.js";
+import type { Task } from "../core/run-queue.js";
+import { Native, soon, subscribe, unseen } from "../host/native-promise.js";
+import { builtin, hasHooks } from "../host/real.js";
+import type { NodeWork } from "../io/node-work.js";
+import { type Awaits, siteOf } from "./awaits.js";
+import { DelayedPromise } from "./delayed-promise.js";
+import { judge } from "./judge.js";
+import type { PromiseInfo } from "./promise-info.js";
+
+const isUsers = (author: Author | undefined) => author === "user" || author === "mock";
+const authorAt = (entry: object) => new Stack(TOP_FRAMES, entry).author;
+
+export class Fakes {
+  /** A promise that was no fake was delayed for a moment, so this run may not be one that is possible. */
+  isRough = false;
+  /** Those whose release is not yet in the queue, oldest first. */
+  private unqueued: { delayed: DelayedPromise; task: Task }[] = [];
+
+  constructor(
+    private readonly run: Execution,
+    private readonly awaits: Awaits,
+    private readonly work: NodeWork,
+  ) {}
+
+  /** Code is looking at `promise`, as it does to subscribe. The first look decides whether it is delayed. */
+  look(promise: Promise<unknown>, entry: object): DelayedPromise | undefined {
+    const { assumed, chooser, context } = this.run;
+    const info: PromiseInfo | undefined =
+      context.snapshotOf(promise) ?? (hasHooks ? undefined : context.capture(promise));
+    if (!info) {
+      if (chooser.isProof && authorAt(entry) === "user") assumed.add("instant");
+    } else if (!info.role && !info.isWait) {
+      if (info.parent) info.role = "plain";
+      else if (hasHooks) this.decide(promise, info, entry);
+      else this.guess(promise, info, entry);
+    }
+    return info?.delayed;
+  }
+
+  /** Queues the release of each that has settled, in the order in which they were delayed. */
+  flush(): void {
+    if (this.unqueued.length === 0) return;
+    for (const { delayed, task } of this.unqueued) {
+      if (delayed.outcome && !delayed.isReleased) this.run.queue.push(task);
+    }
+    this.unqueued = this.unqueued.filter(({ delayed }) => !delayed.outcome);
+  }
+
+  private decide(promise: Promise<unknown>, info: PromiseInfo, entry: object): void {
+    const {
+      run: { assumed, chooser, context },
+      work,
+    } = this;
+    let author: Author | undefined;
+    const looker = () => (author ??= authorAt(entry));
+    const ruling = judge({
+      state() {
+        if (!info.settledIn) return work.hasBegun ? "working" : "pending";
+        return info.settledBy === info.job ? "ready" : "settled";
+      },
+      maker: () => info.maker?.author,
+      looker,
+      isNew: () => info.job === context.job || (info.settledIn !== undefined && isUsersCall(info)),
+    });
+    if (ruling === "undecided") return;
+
+    info.role = "plain";
+    if (ruling === "fake") {
+      // Sampling varies a fake whoever awaits it, and so need not ask.
+      this.vary(promise, info, chooser.isProof === true && looker() === "gochan");
+    } else if (ruling === "kept") {
+      assumed.add("instant");
+    } else if (ruling === "import") {
+      leaveToLoader(context.created);
+      this.delay(promise, info, "result", work.begin());
+    } else if (ruling === "work" && work.claim(info)) {
+      this.delay(promise, info, "result");
+    }
+  }
+
+  /** With no hooks, a promise counts as new at the first look, and its maker is not known. */
+  private guess(promise: Promise<unknown>, info: PromiseInfo, entry: object): void {
+    const { choices, assumed } = this.run;
+    const looker = authorAt(entry);
+    const settled = isSettled(promise);
+    if (looker === "dependency" && settled !== false) return void assumed.add("dependencies");
+    info.role = "plain";
+    if (settled === false || (!isUsers(looker) && looker !== "gochan")) return;
+
+    const position = choices.made.length;
+    this.vary(promise, info, looker === "gochan");
+    if (settled || choices.made.length === position) return;
+    // A browser tells a microtask later whether it had settled. If not, there was no choice.
+    let hadSettled = false;
+    const note = () => (hadSettled = true);
+    void subscribe(promise, note, note);
+    soon(() => {
+      if (hadSettled) return;
+      const { delayed } = info;
+      choices.withdraw(position);
+      Object.assign(info, { role: "plain", delayed: undefined });
+      if (!delayed) return;
+      this.isRough = true;
+      const release = () => delayed.release();
+      void subscribe(promise, release, release);
+    });
+  }
+
+  /** @param isGiven gochan itself awaits it. */
+  private vary(promise: Promise<unknown>, info: PromiseInfo, isGiven: boolean): void {
+    const { choices, cpu, assumed } = this.run;
+    info.role = "fake";
+    if (isGiven) assumed.add("given");
+    const isSlow = choices.pick(2, isGiven ? "given" : "fake") === 1;
+    if (isSlow || !cpu.mayGoOn()) this.delay(promise, info, "fake");
+  }
+
+  private delay(
+    promise: Promise<unknown>,
+    info: PromiseInfo,
+    kind: "fake" | "result",
+    onSettled?: () => void,
+  ): void {
+    const { context, queue, recorder } = this.run;
+    const delayed = (info.delayed = new DelayedPromise(promise, onSettled));
+    const site = siteOf(context.here(), info.site);
+    const end = recorder.delay(context.goroutine, site, kind, site !== info.site);
+    const task = queue.make(kind, () => {
+      info.delayed = undefined;
+      this.awaits.settled(info);
+      end();
+      delayed.release();
+    });
+    this.unqueued.push({ delayed, task: Object.assign(task, { site, owner: info }) });
+  }
+}
+
+/** A call's promise stays new until somebody looks. `Promise.resolve()` is often kept as a marker. */
+function isUsersCall({ maker, resolvedWith }: PromiseInfo): boolean {
+  if (maker?.author === "mock") return true;
+  return maker?.author === "user" && !resolvedWith && maker.authors[0] !== "builtin";
+}
+
+/** A module is loaded once for the whole process, so what the loader has begun goes on outside. */
+function leaveToLoader(created: readonly PromiseInfo[]): void {
+  let isLoaders = false;
+  for (const info of created) {
+    const { maker, parent, job } = info;
+    if (maker && !parent) {
+      isLoaders = maker.author === "loader" || (isLoaders && maker.author === "host");
+    }
+    const isProgramsOwn = parent?.job === job && parent.maker && !parent.isOutside;
+    info.isOutside ||= isLoaders && !isProgramsOwn;
+  }
+}
+
+const inspect = builtin?.("util").inspect;
+const BRIEFLY: InspectOptions = { depth: 0, customInspect: false, maxStringLength: 0 };
+
+/** Undefined in a browser, which has no way to tell at once. */
+export function isSettled(promise: Promise<unknown>): boolean | undefined {
+  if (!inspect) return undefined;
+  // Without a plain constructor to find, `inspect` would not know it for a promise.
+  Reflect.defineProperty(promise, "constructor", { value: Native, configurable: true });
+  const text = unseen(() => inspect(promise, BRIEFLY));
+  Reflect.deleteProperty(promise, "constructor");
+  return !/^[^{]*\{\s*<pending>/.test(text);
+}
