@@ -28,6 +28,7 @@ function wordings({ lag }: Limits) {
       lag === 0
         ? "no timer fires while a goroutine can still run or a fake can still end (lag is 0)"
         : `no goroutine or fake is held up for more than ${lag} ms (lag)`,
+    busy: "the program stayed busy, so time passed while it could still run, and it always passed at the same rate",
     unfired: "the timers that were still set at the end never fire (see grace)",
     random: "Math.random() gives the one sequence of numbers that was tried",
     nodeWork:
@@ -47,7 +48,9 @@ export function describe(
   limits: Limits,
   isComplete: boolean,
 ): string[] {
+  const holds = (key: string) =>
+    assumed.has(key as Assumption) && !(key === "timers" && assumed.has("busy"));
   return Object.entries(wordings(limits)).flatMap(([key, text]) =>
-    assumed.has(key as Assumption) && (isComplete || ALWAYS.has(key)) ? [text] : [],
+    holds(key) && (isComplete || ALWAYS.has(key)) ? [text] : [],
   );
 }

@@ -17,6 +17,8 @@ export interface StuckAwait {
   readonly site: CallSite | undefined;
   /** Where that promise was made. */
   readonly made?: CallSite | undefined;
+  /** The step in which it began, if it is known not to be waiting for the program's other awaits. */
+  readonly since?: number | undefined;
 }
 
 export interface Failure {
@@ -29,6 +31,8 @@ export interface Failure {
   readonly stuckAwaits?: StuckAwait[] | undefined;
   /** The stuck awaits are the failure, and do not just follow from it. */
   readonly blamesAwaits?: boolean;
+  /** The run was stopped in the middle of a step, which takes long to reach. */
+  readonly isCutOff?: boolean;
   /** What the failure needs of the schedule. */
   readonly conditions?: string;
   /** What to do about it, in paragraphs. */
@@ -45,6 +49,20 @@ export function thrownBy(goroutine: Goroutine, cause: unknown, prefix = ""): Fai
   }
   const [summary, place] = [`${who} threw ${describeThrown(cause)}`, placeOfError(cause)];
   return { kind: "error", summary, explanation: place && `at ${place}`, cause };
+}
+
+/** One step has gone on for so long that it was cut off. */
+export function spinning(
+  site: CallSite | undefined,
+  doing = "ticks or microtasks keep queueing each other",
+): Failure {
+  return {
+    kind: "livelock",
+    summary: `${doing}, so the event loop never turns`,
+    explanation: site?.place && `the loop is at ${site.place}`,
+    advice: ["Look for a loop that never ends. It may only be long: then raise maxSteps."],
+    isCutOff: true,
+  };
 }
 
 export function unrepeatable(summary: string, original: Failure | undefined): Failure {

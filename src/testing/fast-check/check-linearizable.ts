@@ -12,6 +12,7 @@ import { report } from "../report.js";
 import { real } from "../simulator/host/real.js";
 import { checkDuration, refuseNesting, Runner, type RunOptions } from "../simulator/runner.js";
 import { following, seeded } from "../simulator/core/schedule.js";
+import { checkHost } from "../simulator/self-check.js";
 import { ScenarioSearch } from "./linearizable/scenario-search.js";
 import type { Make } from "./linearizable/model.js";
 import { type Methods, scenarioOf } from "./linearizable/scenario.js";
@@ -42,7 +43,7 @@ export interface CheckLinearizableOptions<S> extends RunOptions {
   readonly runs?: number | undefined;
   /** Real milliseconds after which no further run begins. */
   readonly timeLimit?: number | undefined;
-  /** Aborting it ends the check before its next run, which then rejects with `signal.reason`. */
+  /** Aborting it ends the check, in the middle of a run if need be. It then rejects with `signal.reason`. */
   readonly signal?: AbortSignal | undefined;
 }
 
@@ -104,6 +105,7 @@ export async function checkLinearizable<S extends object, K extends keyof S & st
   checkDuration("options.timeLimit", timeLimit);
   if (signal !== undefined) checkSignal("options.signal", signal);
 
+  await checkHost(options);
   const deadline = real.now() + timeLimit;
   const mustStop = () => real.now() >= deadline || signal?.aborted === true;
   const search = new ScenarioSearch({

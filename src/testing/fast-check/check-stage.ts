@@ -5,6 +5,7 @@ import { Chan, type RecvChan, select, sendCase } from "../../chan/index.js";
 import { go, gosched } from "../../runtime/index.js";
 import { compareOutputs } from "./compare-outputs.js";
 import { schedules } from "./schedules.js";
+import { checkHost } from "../simulator/self-check.js";
 import { simulate } from "../simulator/simulate.js";
 
 /** A step of a pipeline. It closes its output when `input` closes, and gives up when `done` does. */
@@ -43,6 +44,8 @@ export async function checkStage<I, O>(
   checkFunction("options.expected", expected);
   checkOption("options.ordered", ordered, "boolean");
   if (numRuns !== undefined) checkCount("options.numRuns", numRuns, 1);
+
+  await checkHost({});
 
   const feed = record({ inputs: array(values), capacity: nat(3) });
   const stop = record({ afterValues: nat(6), afterYields: nat(6), keepsReading: boolean() });

@@ -21,7 +21,15 @@ const FRESH =
   "Make mocks, counters, caches and locks inside the program, so that each run has its own.";
 
 /** @param runs How many runs have been made. All but this one passed, and the first made every choice 0. */
-export async function explain(
+export function explain(...args: Parameters<typeof investigate>): Promise<SimulationError> {
+  // An abort that comes now only hurries the report.
+  return investigate(...args).catch((error: unknown) => {
+    if (args[0].signal?.aborted) return investigate(...args);
+    throw error;
+  });
+}
+
+async function investigate(
   runner: Runner,
   found: Simulation,
   runs: number,
@@ -35,10 +43,10 @@ export async function explain(
   };
 
   // Such a failure is slow to reach, or says that no replay can be trusted.
-  const isCostly = found.cpu.steps > SHRINK_STEPS || found.io.isOutstanding;
+  const isCostly = found.cpu.steps > SHRINK_STEPS || found.io.isOutstanding || failure.isCutOff;
   if (isCostly || failure.kind === "nondeterminism") {
     const run = await placedRun(runner, found);
-    return report(run.failure?.kind === failure.kind ? run : found, {});
+    return report(repeats(run, failure) ? run : found, {});
   }
 
   // Every later run begins with whatever this one left behind, and so could be another failure.
@@ -48,13 +56,14 @@ export async function explain(
   }
 
   const smallest = runs > 1 ? await shrink(runner, found, mustStop) : found;
-  const replays = smallest.io.calls.hasGuessed
-    ? 1
-    : Math.min(REPLAYS, Math.ceil(SHRINK_STEPS / REPLAYS / smallest.cpu.steps));
+  const replays =
+    smallest.io.calls.hasGuessed || mustStop()
+      ? 1
+      : Math.min(REPLAYS, Math.ceil(SHRINK_STEPS / REPLAYS / smallest.cpu.steps));
   let run = smallest;
   for (let left = replays; left > 0; left--) {
     run = await runner.run(following(smallest.choices.made), left === 1 ? "landmarks" : "search");
-    if (run.failure?.kind !== failure.kind) {
+    if (!repeats(run, failure)) {
       const summary = "it failed, and then did not on the same schedule";
       return runner.report(found, unrepeatable(summary, failure));
     }
@@ -67,6 +76,11 @@ export async function explain(
   }
   const conditions = (await failsPlainly(runner, run)) ? PLAIN : describeConditions(evidence);
   return report(run, { conditions, advice: adviceOn(evidence) });
+}
+
+/** Only a run with places can see that a livelock has left an await behind, and so is a deadlock. */
+function repeats({ failure }: Simulation, { kind }: Failure): boolean {
+  return failure?.kind === kind || (failure?.kind === "deadlock" && kind === "livelock");
 }
 
 function isSame(a: Simulation, b: Simulation): boolean {

@@ -1,5 +1,5 @@
 import { reasonOf } from "../../runtime/abort.js";
-import { checkBound, checkSignal, wrong } from "../../runtime/arguments.js";
+import { checkBound, wrong } from "../../runtime/arguments.js";
 import { type Assumption, describe } from "../assumptions.js";
 import { real } from "../simulator/host/real.js";
 import { checkDuration, refuseNesting, Runner, type RunOptions } from "../simulator/runner.js";
@@ -7,6 +7,7 @@ import { NATIVE } from "../simulator/core/choices.js";
 import { following } from "../simulator/core/schedule.js";
 import type { SimulationError } from "../simulation-error.js";
 import { unrepeatable } from "../report.js";
+import { checkHost } from "../simulator/self-check.js";
 import { dpor } from "./dpor/dpor.js";
 import { exhaustive } from "./exhaustive.js";
 import { explain } from "./explain.js";
@@ -21,7 +22,7 @@ export interface ExploreOptions extends RunOptions {
   readonly runs?: number | undefined;
   /** Real milliseconds after which no further run begins. The search is then not complete. */
   readonly timeLimit?: number | undefined;
-  /** Aborting it ends the search before its next run, which then rejects with `signal.reason`. */
+  /** Aborting it ends the search, in the middle of a run if need be. It then rejects with `signal.reason`. */
   readonly signal?: AbortSignal | undefined;
 }
 
@@ -64,7 +65,7 @@ export async function explore(
   const limit = options.runs ?? (strategy === "exhaustive" || strategy === "dpor" ? 100_000 : 1000);
   checkBound("options.runs", limit, 1);
   checkDuration("options.timeLimit", timeLimit);
-  if (signal !== undefined) checkSignal("options.signal", signal);
+  await checkHost(options);
 
   const deadline = real.now() + timeLimit;
   const isLate = () => deadline < Infinity && real.now() >= deadline;
@@ -90,7 +91,8 @@ export async function explore(
 
       if (run.failure) {
         const error = await explain(runner, run, runs, mustStop);
-        if (!mayRetry || error.kind === run.failure.kind) throw error;
+        if (!mayRetry || error.kind !== "nondeterminism" || error.kind === run.failure.kind)
+          throw error;
         fluke ??= error;
         runner.timeouts.doubt();
         restarts++;

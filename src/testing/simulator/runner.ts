@@ -4,6 +4,7 @@ import {
   checkBound,
   checkFunction,
   checkOption,
+  checkSignal,
   wrong,
   wrongNumber,
 } from "../../runtime/arguments.js";
@@ -50,11 +51,12 @@ let previousTurn: Promise<unknown> = Promise.resolve();
 /** One program, to be run under any number of schedules. */
 export class Runner {
   readonly limits: Limits;
+  readonly signal: AbortSignal | undefined;
   readonly timeouts = new Timeouts();
 
   constructor(
     private readonly program: () => unknown,
-    options: RunOptions,
+    options: RunOptions & { readonly signal?: AbortSignal | undefined },
   ) {
     checkFunction("program", program);
     checkOption("options", options, "object");
@@ -70,6 +72,8 @@ export class Runner {
     }
     checkDuration("options.lag", lag);
     checkDuration("options.grace", grace);
+    if (options.signal !== undefined) checkSignal("options.signal", options.signal);
+    this.signal = options.signal;
     this.limits = { leaks, maxSteps, switchAt, lag, grace };
   }
 
@@ -82,7 +86,7 @@ export class Runner {
   run(chooser: Chooser, detail: Detail = "search"): Promise<Simulation> {
     const turn = previousTurn.then(async () => {
       const simulation = new Simulation(chooser, this.limits, detail, this.timeouts);
-      await simulation.run(this.program);
+      await simulation.run(this.program, this.signal);
       return simulation;
     });
     previousTurn = turn.then(

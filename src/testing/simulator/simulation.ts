@@ -1,5 +1,6 @@
 // A run with everything connected: the core, the platform, promises and real I/O.
 
+import { reasonOf } from "../../runtime/abort.js";
 import { isInside } from "./core/async-context.js";
 import type { Chooser } from "./core/choices.js";
 import { Execution } from "./core/execution.js";
@@ -46,7 +47,16 @@ export class Simulation extends Execution {
     this.fakes = new Fakes(this, this.awaits, this.io.work);
   }
 
-  async run(program: () => unknown): Promise<void> {
+  /** Rejects with the signal's reason, if an abort cuts the run short. */
+  async run(program: () => unknown, signal: AbortSignal | undefined): Promise<void> {
+    let isAborted = false;
+    const abort = () => {
+      if (this.phase !== "running" || this.failure) return;
+      isAborted = true;
+      this.fail({ kind: "error", summary: "the search was aborted" });
+      this.io.interrupt();
+    };
+    signal?.addEventListener("abort", abort);
     running = this; // eslint-disable-line @typescript-eslint/no-this-alias
     try {
       this.goroutines.start(program, "main");
@@ -55,7 +65,9 @@ export class Simulation extends Execution {
       this.phase = "over";
       running = undefined;
       this.io.close();
+      signal?.removeEventListener("abort", abort);
     }
+    if (isAborted) throw reasonOf(signal!);
   }
 
   private *steps(): Steps {

@@ -66,7 +66,7 @@ export class ScenarioSearch {
     });
     const once = { seed, numRuns: 1, examples: [], ignoreEqualValues: true };
     const { failed, errorInstance } = await check(passes, once);
-    if (halt) throw halt.error;
+    if (halt && !(smallest && mustStop())) throw halt.error;
     if (smallest) throw await smallest();
     if (failed) throw errorInstance;
   }

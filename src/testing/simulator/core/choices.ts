@@ -42,6 +42,8 @@ export interface Chooser {
   readonly observer?: StepObserver;
   /** Its search may claim to be complete. */
   readonly isProof?: boolean;
+  /** The program is one of gochan's own, whose code is to count as the user's. */
+  readonly isSelfCheck?: boolean;
 }
 
 /** Hears what each step touches, for a search that leaves out steps which commute. */

@@ -7,6 +7,8 @@
 const ALLOWANCE = 10_000;
 /** A busy program may only be waiting for a deadline. It gets this many polls beyond `maxSteps`. */
 const OVERTIME = 18_000;
+/** Within one step, each further look at the clock costs as much as a step. */
+const FREE_READS = 10_000;
 
 /** The microseconds that a step costs, if it is the `n`th poll in a row. */
 function costOf(n: number): number {
@@ -21,13 +23,17 @@ export class CpuTime {
   steps = 0;
   /** The step in which every goroutine was last blocked. */
   restedIn = 0;
+  /** How many ticks and microtasks, or looks at the clock, one step may have. */
+  readonly mostJobs: number;
   private limit: number;
+  private reads = 0;
   private owed = -ALLOWANCE;
   private polls = 0;
   private isInTurn = false;
 
   constructor(private readonly maxSteps: number) {
     this.limit = maxSteps;
+    this.mostJobs = Math.max(1_000_000, 5 * maxSteps);
   }
 
   get isExhausted(): boolean {
@@ -40,16 +46,23 @@ export class CpuTime {
 
   /** A step that jumped the queue is free, so that no goroutine is starved while time passes. */
   step(isInTurn: boolean): void {
-    this.isInTurn = isInTurn;
+    [this.isInTurn, this.reads] = [isInTurn, 0];
     if (isInTurn || this.steps >= this.maxSteps) this.owed += costOf(this.steps - this.maxSteps);
   }
 
   /** Whether something that could be a step may go on within this one. If so, it counts as a step. */
-  mayGoOn(): boolean {
-    if (this.steps >= this.maxSteps || this.owed >= 1000) return false;
+  mayGoOn(evenInDebt = false): boolean {
+    if (this.steps >= this.maxSteps || (this.owed >= 1000 && !evenInDebt)) return false;
     this.steps++;
     this.owed += costOf(0);
     return true;
+  }
+
+  /** The clock is being read. Returns the ms to add to it now, or undefined if the step never ends. */
+  read(): number | undefined {
+    if (++this.reads <= FREE_READS) return 0;
+    this.owed += costOf(this.reads - this.mostJobs);
+    return this.reads > this.mostJobs + OVERTIME ? undefined : this.take();
   }
 
   note(action: string): void {

@@ -1,8 +1,9 @@
 // One run of a program: its state, and the parts that every other part works with.
 
+import { CallSite } from "../../../trace/call-site.js";
 import { Recorder } from "../../../trace/recorder.js";
 import type { Assumption } from "../../assumptions.js";
-import { type Failure, thrownBy } from "../../report.js";
+import { type Failure, spinning, thrownBy } from "../../report.js";
 import { AsyncContext } from "./async-context.js";
 import { Choices, type Chooser, type StepObserver } from "./choices.js";
 import { CpuTime } from "./cpu-time.js";
@@ -47,7 +48,7 @@ export class Execution {
     this.context = new AsyncContext(this.recorder);
     this.queue = new RunQueue(limits.lag, this.context, time);
     this.cpu = new CpuTime(limits.maxSteps);
-    this.clock = new VirtualClock(this.queue, this.recorder, this.assumed, this.observer);
+    this.clock = new VirtualClock(this);
     this.choices = new Choices(this);
   }
 
@@ -60,6 +61,16 @@ export class Execution {
   crash(error: unknown): void {
     this.recorder.mark(this.context.goroutine, "fail", error);
     this.fail(thrownBy(this.context.goroutine, error, "a callback of "));
+  }
+
+  chargeRead(): number {
+    const ms = this.cpu.read();
+    if (ms === undefined) {
+      this.fail(spinning(new CallSite(undefined), "a loop keeps reading the clock"));
+      throw new Error("the simulation has stopped a loop that keeps reading the clock");
+    }
+    if (ms > 0) this.assumed.add("busy");
+    return ms;
   }
 
   /** The clock stops when the program has returned and its grace is over. */

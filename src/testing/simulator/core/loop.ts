@@ -139,14 +139,18 @@ export class Loop {
 
   /** Lets the time pass that a busy program has used up. Returns whether there was any. */
   private *payForCpu(): Steps<boolean> {
-    const { clock, closingTime, context, cpu, queue } = this.run;
+    const { assumed, clock, closingTime, context, cpu, queue } = this.run;
     const timeMatters = clock.wasRead || clock.nextTimer < Infinity;
     if (timeMatters && cpu.restedIn < context.step / 2) cpu.allowOvertime();
     const ms = cpu.take();
     if (ms === 0) return false;
     const time = Math.min(clock.elapsed + ms, closingTime);
-    if (this.io.isOutstanding) yield this.io.wait("poll");
-    else if (timeMatters && queue.due === 0 && time > clock.elapsed) clock.moveTo(time);
+    if (this.io.isOutstanding) {
+      yield this.io.wait("poll");
+    } else if (timeMatters && queue.due === 0 && time > clock.elapsed) {
+      assumed.add("busy");
+      clock.moveTo(time);
+    }
     clock.wasRead = false;
     return true;
   }

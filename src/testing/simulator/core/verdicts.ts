@@ -1,6 +1,6 @@
 // The failures that the simulator itself detects.
 
-import { type CallSite, placeOfError } from "../../../trace/call-site.js";
+import { placeOfError } from "../../../trace/call-site.js";
 import { causeOf, isFed, lockCycle } from "../../../trace/causes.js";
 import { laneOf, title } from "../../../trace/lane.js";
 import { describeThrown } from "../../../trace/preview.js";
@@ -77,14 +77,17 @@ export function outOfSteps(
   const isActive = (goroutine: Goroutine) => !isOld(alive.get(goroutine) ?? 0);
   const active = [...alive.keys()].filter(isActive);
   const starved = stuck.filter((blocked) => !isFed(blocked, isActive));
+  const stuckAwaits = awaits.filter(
+    ({ goroutine, since = Infinity }) => !isActive(goroutine) || isOld(since),
+  );
 
   // Only timers keep it going, main is among those left behind, and no long timer is yet to fire.
   const isHeartbeat =
     !isOld(cpu.restedIn) &&
     run.returnedAt === undefined &&
-    (active[0]?.id !== 1 || stuck.some(({ goroutine }) => goroutine.id === 1)) &&
+    (active[0]?.id !== 1 ||
+      [...stuck, ...stuckAwaits].some(({ goroutine }) => goroutine.id === 1)) &&
     ![...clock.pending].some(({ madeIn }) => isOld(madeIn));
-  const stuckAwaits = awaits.filter(({ goroutine }) => !isActive(goroutine));
   if (isHeartbeat && (starved.length > 0 || stuckAwaits[0]?.goroutine.id === 1)) {
     const names = active.slice(0, 3).map((goroutine) => title(laneOf(goroutine)));
     const ticking = names.length > 0 ? `, in ${names.join(" and ")}` : "";
@@ -104,14 +107,6 @@ export function outOfSteps(
     summary: `the program is still running after ${limits.maxSteps} steps`,
     explanation: lockCycle(stuck),
     advice: ["Look for a loop that never ends. If the run is just long, raise maxSteps."],
-  };
-}
-
-export function spinning(site: CallSite): Failure {
-  return {
-    kind: "livelock",
-    summary: "ticks or microtasks queue each other without end, so the event loop never turns",
-    explanation: site.place && `one of them is at ${site.place}`,
   };
 }
 

@@ -9,7 +9,16 @@ import type { RunQueue, Task } from "./run-queue.js";
 /** Midnight UTC on 1 January 2000, as in Go's synctest. */
 const EPOCH = 946_684_800_000;
 
-/** Time that moves only when told to, and never past an alarm. */
+interface Run {
+  readonly queue: RunQueue;
+  readonly recorder: Recorder;
+  readonly assumed: Set<Assumption>;
+  readonly observer: StepObserver | undefined;
+  /** The ms that a look at the clock takes. */
+  chargeRead(): number;
+}
+
+/** Time that moves only when told to. It passes an alarm only in a loop that waits by reading it. */
 export class VirtualClock implements Clock {
   elapsed = 0;
   /** Whether the program has looked at the time since this was last cleared. */
@@ -20,12 +29,10 @@ export class VirtualClock implements Clock {
   /** The timers that nobody waits for. They need no task, but a poll can see that they are due. */
   private readonly expected = new AlarmHeap();
 
-  constructor(
-    private readonly queue: RunQueue,
-    private readonly recorder: Recorder,
-    private readonly assumed: Set<Assumption>,
-    private readonly observer: StepObserver | undefined,
-  ) {}
+  /** The alarms up to this time may ring. */
+  private rungTo = 0;
+
+  constructor(private readonly run: Run) {}
 
   now(): number {
     return EPOCH + this.monotonic();
@@ -33,7 +40,7 @@ export class VirtualClock implements Clock {
 
   monotonic(): number {
     this.wasRead = true;
-    return this.elapsed;
+    return (this.elapsed += this.run.chargeRead());
   }
 
   isBlind(): boolean {
@@ -50,21 +57,21 @@ export class VirtualClock implements Clock {
   }
 
   alarm(ms: number, ring: () => void): () => void {
-    return this.queueAfter(ms, this.queue.make("alarm", ring, CLOCK));
+    return this.queueAfter(ms, this.run.queue.make("alarm", ring, CLOCK));
   }
 
   /** Returns the function that cancels the task, even if it is already in the queue. */
   queueAfter(ms: number, task: Task): () => void {
     if (ms === Infinity) return () => {};
-    this.observer?.touch(task, "new");
-    if (this.pending.size > 0) this.assumed.add("timerOrder");
+    this.run.observer?.touch(task, "new");
+    if (this.pending.size > 0) this.run.assumed.add("timerOrder");
     this.pending.add(task);
     const alarm = this.alarms.add(this.elapsed + Math.max(ms, 0), () => {
       this.pending.delete(task);
-      this.queue.push(task);
+      this.run.queue.push(task);
     });
     return () => {
-      this.observer?.touch(task, "write");
+      this.run.observer?.touch(task, "write");
       task.cancelled = true;
       this.pending.delete(task);
       this.alarms.remove(alarm);
@@ -81,14 +88,15 @@ export class VirtualClock implements Clock {
   }
 
   moveTo(time: number): void {
-    this.elapsed = Math.min(time, this.nextAlarm);
-    this.recorder.mark(CLOCK, "clock", this.elapsed);
+    this.elapsed = Math.max(this.elapsed, Math.min(time, this.nextAlarm));
+    this.run.recorder.mark(CLOCK, "clock", this.elapsed);
   }
 
-  /** Queues the tasks whose time has come. */
+  /** Queues the tasks whose time has come. Those that are late wait for any that were due earlier. */
   ringDue(): void {
-    while (this.nextTimer <= this.elapsed) {
-      const heap = this.nextAlarm <= this.elapsed ? this.alarms : this.expected;
+    if (this.run.queue.due === 0) this.rungTo = Math.min(this.elapsed, this.nextAlarm);
+    while (this.nextTimer <= this.rungTo) {
+      const heap = this.nextAlarm <= this.rungTo ? this.alarms : this.expected;
       const alarm = heap.soonest!;
       heap.remove(alarm);
       alarm.ring();

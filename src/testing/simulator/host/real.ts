@@ -31,10 +31,17 @@ export const real = {
 
 /** Lets one party wait in real time for news from others. */
 export class Bell {
+  /** Nobody waits any longer. */
+  isClosed = false;
   private wake: (() => void) | undefined = undefined;
 
   ring(): void {
     this.wake?.();
+  }
+
+  close(): void {
+    this.isClosed = true;
+    this.ring();
   }
 
   /** Waits until `isDone`, which it asks at each ring, or for `ms`. Returns whether it is done. */
@@ -47,7 +54,7 @@ export class Bell {
     }
     for (const end = real.now() + ms; !isDone();) {
       const left = end - real.now();
-      if (left <= 0) return false;
+      if (left <= 0 || this.isClosed) return false;
       await new Promise<void>((resolve) => {
         // After a stall, Node runs timers before it reads the replies that came meanwhile.
         const expire = () => (real.setImmediate ? real.setImmediate(resolve) : resolve());

@@ -50,7 +50,7 @@ export class Calls {
   private readonly outgoing: (() => void)[] = [];
   /** What the real world has asked of the program, to be done when a call is next waited for. */
   private readonly incoming: (() => void)[] = [];
-  private readonly bell = new Bell();
+  readonly bell = new Bell();
 
   constructor(
     private readonly run: Execution,
@@ -154,7 +154,7 @@ export class Calls {
     if (await this.bell.until(lentMs <= patient ? isComplete : hasNews, Math.min(limit, lentMs))) {
       if (!(await this.bell.until(isComplete, patient))) timeouts.learn(names, "blocks");
       this.deliver(open.filter(hasReplied));
-    } else if (lent && lentMs <= limit) {
+    } else if (lent && lentMs <= limit && !this.bell.isClosed) {
       lent.cancel!();
       queue.push(Object.assign(lent.task, { cancelled: false }));
     } else {

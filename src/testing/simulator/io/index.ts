@@ -8,7 +8,7 @@ import type { TimerTasks } from "../platform/timer-tasks.js";
 import { Calls } from "./calls.js";
 import { NodeWork } from "./node-work.js";
 import type { Timeouts } from "./timeouts.js";
-import { unanswered, undeclared, unreleased, withSocket } from "./verdicts.js";
+import { unanswered, undeclared, unfinished, unreleased, withSocket } from "./verdicts.js";
 
 /** Stands for whatever real work reads and writes. */
 const SERVER = { kind: "real work" };
@@ -30,7 +30,10 @@ export class RealIo implements Io {
   }
 
   get isOutstanding(): boolean {
-    return this.calls.open.length > 0;
+    return (
+      this.calls.open.length > 0 ||
+      (this.work.hasBackground && this.run.phase === "running" && !this.work.bell.isClosed)
+    );
   }
 
   flush(): Promise<void> | undefined {
@@ -41,6 +44,11 @@ export class RealIo implements Io {
   async wait(occasion: Occasion): Promise<boolean> {
     const { calls, work } = this;
     if (occasion === "verdict") return !work.socket && work.linger();
+    if (calls.open.length === 0) {
+      // Beside work that may never end, the clock goes no faster than real time.
+      const { clock } = this.run;
+      return work.awaitBackground(occasion === "poll" ? POLL_MS : clock.nextAlarm - clock.elapsed);
+    }
     if (occasion === "poll") return calls.gather(false, POLL_MS);
     if (occasion !== "windDown") return calls.gather(occasion === "clock");
     if (!(await calls.gather(false, WIND_DOWN_MS))) calls.open = [];
@@ -51,8 +59,15 @@ export class RealIo implements Io {
     const { calls, run, work } = this;
     if (!failure) return run.limits.leaks === "fail" ? unreleased(calls.connections) : undefined;
     const isStuck = failure.kind === "deadlock" || failure.kind === "leak";
-    if (isStuck && this.isOutstanding) return unanswered(failure, calls.open);
+    if (isStuck && calls.open.length > 0) return unanswered(failure, calls.open);
+    if (isStuck && work.hasGivenUp) return unfinished(failure);
     return withSocket(failure, work.socket, run.clock.elapsed);
+  }
+
+  /** Ends every wait in real time, now and later. */
+  interrupt(): void {
+    this.calls.bell.close();
+    this.work.bell.close();
   }
 
   close(): void {
@@ -76,6 +91,6 @@ export class RealIo implements Io {
       adoptKeptTimers();
       calls.letIn();
     }
-    if (work.socket?.hasWoken && !this.isOutstanding) run.fail(undeclared(work.socket));
+    if (work.socket?.hasWoken && calls.open.length === 0) run.fail(undeclared(work.socket));
   }
 }

@@ -7,24 +7,27 @@ import { Completions } from "./completions.js";
 import type { Snapshot } from "../core/async-context.js";
 import type { Execution } from "../core/execution.js";
 import { unseen } from "../host/native-promise.js";
-import { Bell, builtin } from "../host/real.js";
+import { Bell, builtin, real } from "../host/real.js";
 import { realTurns } from "../host/turns.js";
 
 /** Node's names for a request that has one callback. An addon's name is not all in capitals. */
 const REQUEST = /^(?!HTTP).*REQ|QUERYWRAP|PROCESSWRAP|BLOBREADER|[a-z]/;
 /** Some of those may never end, as a child process that serves requests does not. */
 const UNSURE = /PROCESSWRAP|BLOBREADER|[a-z]/;
+const ADDON = /[a-z]/;
 /** What delivers messages whenever it has any. */
 const PORT = /MESSAGEPORT|PIPEWRAP/;
 /** The classes of what has a callback when a socket has been read. */
 const SOCKET = /^(TCP|TLSWrap|HTTPClientAsyncResource)$/;
 const QUEUED = new Set(["TickObject", "Microtask"]);
 const NO_WORK = new Set(["Timeout", "Immediate", "TickObject", "Microtask"]);
-const PATIENCE_MS = 5000;
+/** After this long, such work goes on in the background. That is waited for a minute in all. */
+const FOREGROUND_MS = 5000;
+const BACKGROUND_MS = 60_000;
 /** The user's call lies under many frames of a client's. */
 const FRAMES = 40;
 
-/** The kinds of request that have outlasted our timeouts. Nothing waits for them again. */
+/** The addons' resources that have never had a callback, and so are no work. */
 const endless = new Set<string>();
 
 type Startable = Partial<Record<"run" | "write", (...args: unknown[]) => unknown>>;
@@ -46,12 +49,14 @@ export class NodeWork {
   private readonly pending = new Map<object, string>();
   /** What this job has begun, and no promise has yet been held for. */
   private unclaimed: Snapshot[] = [];
+  private readonly background = new Set<object>();
+  private backgroundMs = BACKGROUND_MS;
   private hasPorts = false;
   private isWaiting = false;
   /** What the event loop is running has been set off by a socket, and not by the work. */
   private isSocketsTurn = false;
   private arrivals = 0;
-  private readonly bell = new Bell();
+  readonly bell = new Bell();
   private readonly completions: Completions;
 
   constructor(private readonly run: Execution) {
@@ -60,6 +65,14 @@ export class NodeWork {
 
   get isBusy(): boolean {
     return this.pending.size > 0 || this.hasPorts;
+  }
+
+  get hasBackground(): boolean {
+    return this.background.size > 0 && this.backgroundMs > 0 && this.run.returnedAt === undefined;
+  }
+
+  get hasGivenUp(): boolean {
+    return this.backgroundMs <= 0;
   }
 
   get hasBegun(): boolean {
@@ -110,7 +123,7 @@ export class NodeWork {
 
   /** A callback is about to run, and not as part of a step. */
   arrived(resource: object, snapshot: Snapshot | undefined): void {
-    if (this.pending.delete(resource)) {
+    if (this.pending.delete(resource) || this.background.delete(resource)) {
       this.isSocketsTurn = false;
       this.bell.ring();
     } else if (this.socket && SOCKET.test(classOf(resource))) {
@@ -118,6 +131,7 @@ export class NodeWork {
     }
     if (!snapshot || snapshot.isOutside) return;
     this.arrivals++;
+    this.bell.ring();
     this.woke();
   }
 
@@ -144,8 +158,11 @@ export class NodeWork {
     let seen;
     do {
       seen = this.arrivals;
-      if (!(await this.bell.until(hasNews, PATIENCE_MS)) && !isSure()) {
-        for (const type of pending.values()) endless.add(type);
+      if (!(await this.bell.until(hasNews, FOREGROUND_MS)) && (!isSure() || this.bell.isClosed)) {
+        for (const [resource, type] of pending) {
+          if (ADDON.test(type)) endless.add(type);
+          else this.background.add(resource);
+        }
         pending.clear();
       }
       this.isSocketsTurn = false;
@@ -157,6 +174,17 @@ export class NodeWork {
       (this.hasPorts && this.arrivals > seen)
     );
     this.isWaiting = completions.isOn = false;
+  }
+
+  /** Waits for news of the background work, for at most `ms`. Resolves to whether there was any. */
+  async awaitBackground(ms: number): Promise<boolean> {
+    const [seen, began] = [this.arrivals, real.now()];
+    const hasNews = await this.bell.until(
+      () => this.arrivals > seen,
+      Math.min(ms, this.backgroundMs),
+    );
+    this.backgroundMs -= real.now() - began;
+    return hasNews;
   }
 
   /** Gives what is on its way, such as a message on a port from outside, a last chance to arrive. */

@@ -18,6 +18,12 @@ export function unanswered({ stuckAwaits }: Failure, open: Call[]): Failure {
   return { kind: "deadlock", summary, stuckAwaits, advice };
 }
 
+export function unfinished(failure: Failure): Failure {
+  const advice =
+    "A child process was still running after a minute. To wait longer, start it in external(() => …).";
+  return { ...failure, advice: [advice], isCutOff: true };
+}
+
 export function unreleased({ out }: PooledConnections): Failure | undefined {
   if (out.size === 0) return undefined;
   const place = [...out.values()][0]?.place;

@@ -54,10 +54,12 @@ function watchField(sample: object, field: string, keeperOf: () => TimerKeeper):
     if (!isInside()) return;
 
     let callback: Callback | null;
+    let args: unknown[];
     const [keeper, caller] = [keeperOf(), new Stack(DEPTH, set)];
-    const fire = keeper.bind(() => callback!.apply(this, this._timerArgs ?? this._argv ?? []));
+    const fire = keeper.bind(() => callback!.apply(this, args));
     toAdopt.push(() => {
       callback = Reflect.get(this, field) as Callback | null;
+      args = this._timerArgs ?? this._argv ?? []; // clearing the real timer may wipe these
       // Node's own housekeeping, such as a socket's idle timeout, is unreferenced and stays real.
       if (!callback || !this.hasRef()) return;
       const own = adopt(keeper, this, fire, caller);

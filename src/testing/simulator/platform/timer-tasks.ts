@@ -107,8 +107,12 @@ function countFakeTimers(): number {
   return (setTimeout as { clock?: { countTimers?(): number } }).clock?.countTimers?.() ?? NaN;
 }
 
+const realHandles = new WeakMap<PlainTimer, ReturnType<typeof setTimeout>>();
+
 /** A library may keep one timer for good, and `refresh` it long after the run that made it. */
 function armAfterwards(timer: PlainTimer): void {
+  clearTimeout(realHandles.get(timer));
   const handle = setTimeout(() => timer.closed || timer.fire(), timer.delay);
+  realHandles.set(timer, handle);
   if (!timer.hasRef()) handle.unref?.();
 }

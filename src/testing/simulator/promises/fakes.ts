@@ -1,7 +1,9 @@
 // Undeclared fakes: judging each promise at the first look, and delaying it if the schedule says so.
 
 import type { InspectOptions } from "node:util";
+import { CallSite } from "../../../trace/call-site.js";
 import { type Author, Stack, TOP_FRAMES } from "../../../trace/stack.js";
+import { spinning } from "../../report.js";
 import type { Execution } from "../core/execution.js";
 import type { Task } from "../core/run-queue.js";
 import { Native, soon, subscribe, unseen } from "../host/native-promise.js";
@@ -13,7 +15,6 @@ import { judge } from "./judge.js";
 import type { PromiseInfo } from "./promise-info.js";
 
 const isUsers = (author: Author | undefined) => author === "user" || author === "mock";
-const authorAt = (entry: object) => new Stack(TOP_FRAMES, entry).author;
 
 export class Fakes {
   /** A promise that was no fake was delayed for a moment, so this run may not be one that is possible. */
@@ -33,7 +34,8 @@ export class Fakes {
     const info: PromiseInfo | undefined =
       context.snapshotOf(promise) ?? (hasHooks ? undefined : context.capture(promise));
     if (!info) {
-      if (chooser.isProof && authorAt(entry) === "user") assumed.add("instant");
+      if (chooser.isProof && this.authorOf(new Stack(TOP_FRAMES, entry)) === "user")
+        assumed.add("instant");
     } else if (!info.role && !info.isWait) {
       if (info.parent) info.role = "plain";
       else if (hasHooks) this.decide(promise, info, entry);
@@ -57,13 +59,13 @@ export class Fakes {
       work,
     } = this;
     let author: Author | undefined;
-    const looker = () => (author ??= authorAt(entry));
+    const looker = () => (author ??= this.authorOf(new Stack(TOP_FRAMES, entry)));
     const ruling = judge({
       state() {
         if (!info.settledIn) return work.hasBegun ? "working" : "pending";
         return info.settledBy === info.job ? "ready" : "settled";
       },
-      maker: () => info.maker?.author,
+      maker: () => this.authorOf(info.maker),
       looker,
       isNew: () => info.job === context.job || (info.settledIn !== undefined && isUsersCall(info)),
     });
@@ -86,7 +88,7 @@ export class Fakes {
   /** With no hooks, a promise counts as new at the first look, and its maker is not known. */
   private guess(promise: Promise<unknown>, info: PromiseInfo, entry: object): void {
     const { choices, assumed } = this.run;
-    const looker = authorAt(entry);
+    const looker = this.authorOf(new Stack(TOP_FRAMES, entry));
     const settled = isSettled(promise);
     if (looker === "dependency" && settled !== false) return void assumed.add("dependencies");
     info.role = "plain";
@@ -111,13 +113,23 @@ export class Fakes {
     });
   }
 
+  private authorOf(stack: Stack | undefined): Author | undefined {
+    return stack?.author === "gochan" && this.run.chooser.isSelfCheck ? "user" : stack?.author;
+  }
+
   /** @param isGiven gochan itself awaits it. */
   private vary(promise: Promise<unknown>, info: PromiseInfo, isGiven: boolean): void {
-    const { choices, cpu, assumed } = this.run;
+    const { assumed, choices, context, cpu } = this.run;
     info.role = "fake";
     if (isGiven) assumed.add("given");
     const isSlow = choices.pick(2, isGiven ? "given" : "fake") === 1;
-    if (isSlow || !cpu.mayGoOn()) this.delay(promise, info, "fake");
+    // A busy run delays its fakes, so that time can pass. But `await Promise.resolve()` is how code
+    // waits for one microtask, and a loop of those never lets the real event loop turn.
+    const isBare = info.resolvedWith?.length === 0;
+    if (!isSlow && cpu.mayGoOn(isBare)) return;
+    if (!isSlow && isBare && context.jobsInStep > cpu.steps / 2)
+      this.run.fail(spinning(new CallSite(undefined)));
+    this.delay(promise, info, "fake");
   }
 
   private delay(

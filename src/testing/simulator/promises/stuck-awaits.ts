@@ -18,9 +18,11 @@ export function stuckAwaits(waiting: Set<PromiseInfo>, { alive, waits }: Gorouti
   // One that only waits for its branches has nothing to add. Of one that has no places, only its start is known.
   const forked = new Set(stuck.flatMap(({ goroutine, branch }) => (branch ? goroutine : [])));
   for (const { goroutine } of waits.values()) forked.add(goroutine);
-  const found: StuckAwait[] = stuck.flatMap(({ goroutine, branch, site, parent }) =>
-    branch || !forked.has(goroutine) ? { goroutine, branch, site, made: parent?.site } : [],
-  );
+  const found: StuckAwait[] = stuck.flatMap((info) => {
+    const { goroutine, branch, site, parent, step } = info;
+    if (!branch && forked.has(goroutine)) return [];
+    return { goroutine, branch, site, made: parent?.site, since: isLeaf(info) ? step : undefined };
+  });
   for (const goroutine of alive.keys()) {
     if (!forked.has(goroutine) && !lanes.has(goroutine)) {
       found.push({ goroutine, site: goroutine.site });
@@ -30,14 +32,15 @@ export function stuckAwaits(waiting: Set<PromiseInfo>, { alive, waits }: Gorouti
   return found.sort((a, b) => byLane(lane(a), lane(b)));
 }
 
+/** Whether the user awaits a promise that is not just that of another of the user's async functions. */
+function isLeaf({ site, parent }: PromiseInfo): boolean {
+  if (!site!.isDirect || !parent?.maker || parent.parent || parent.role === "combined")
+    return false;
+  return parent.maker.authors[0] === "builtin" || parent.maker.author !== "user";
+}
+
 /** Of one lane's awaits, those that are not just waiting for another of them. */
 function innermost(awaits: PromiseInfo[]): PromiseInfo[] {
-  const isLeaf = ({ site, parent }: PromiseInfo) =>
-    site!.isDirect &&
-    parent?.maker !== undefined &&
-    !parent.parent &&
-    parent.role !== "combined" &&
-    (parent.maker.authors[0] === "builtin" || parent.maker.author !== "user");
   const leaves = new Map(awaits.filter(isLeaf).map((info) => [info.site!.place, info]));
   // Where it is not known who made a promise, the innermost is the first that the last job made.
   const { job } = awaits.at(-1)!;
