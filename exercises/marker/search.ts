@@ -1,7 +1,7 @@
 // "dpor" would prove larger programs, but it takes for granted that goroutines share no plain
 // variables, and a learner's may. So nothing is called proved here unless every schedule was run.
 
-import { type Exploration, explore, type ExploreOptions } from "gochan/testing";
+import { type Exploration, explore as search, type ExploreOptions } from "gochan/testing";
 
 export type Program = () => Promise<unknown>;
 
@@ -10,6 +10,13 @@ const GLANCE = 20;
 const SAMPLES = 300;
 /** When to give up on a proof. The time is for slow devices. */
 const EFFORT = { runs: 10_000, timeLimit: 8000 };
+
+/** The learner did not write this search, and is told what it assumed in other words. */
+async function explore(program: Program, options: ExploreOptions): Promise<Exploration> {
+  const { warn } = console;
+  console.warn = () => {};
+  return search(program, options).finally(() => (console.warn = warn));
+}
 
 // Each of these rejects with the first failure that it finds.
 

@@ -2,32 +2,41 @@
 
 import type { Limits } from "./simulator/core/limits.js";
 
-export type Assumption = keyof ReturnType<typeof wordings>;
+/** "shortTimer" is a case of "timers" that is worth a warning. */
+export type Assumption = keyof ReturnType<typeof wordings> | "shortTimer";
 
 function wordings({ lag }: Limits) {
   return {
     noChoice:
-      "the program met no choice at all, so only one order was tried: it awaited no fake, and no two goroutines were ready together",
+      "the program met no choice at all, so only one order was tried: it called no fake, and no two goroutines were ready together",
     variables: "goroutines share no plain variables, only gochan's channels, locks and contexts",
-    operations: `no await but those of gochan's operations takes any time (switchAt is "operations")`,
-    slowFakes: "every fake takes some time, or none does; other mixtures were not tried",
+    operations: `only declared fakes and gochan's own waits take time (switchAt is "operations")`,
+    effects:
+      "a fake that is not declared has its effect the moment that it is called, and never fails; to vary that, wrap it in fake()",
+    failures: "a declared fake that has no fails option never fails",
+    callbacks:
+      "a fake that is built on setImmediate, process.nextTick or queueMicrotask answers in the order of its calls; to vary that, use fake()",
+    libraries:
+      "a call of a library or of Node that does no real I/O, such as an in-memory store's, takes no time; to vary that, wrap it in fake()",
+    slowFakes:
+      "either all the fakes that are not declared take time, or none does; mixtures were not tried",
     instant:
       "an await of a plain value, of a thenable, or of a promise that had settled earlier takes no time: such awaits were not varied",
     given:
-      "an async function that gochan itself awaits, as in withLock or a pipeline, takes no time unless it awaits something",
+      "an async function that gochan itself awaits, as in withLock or a pipeline, takes no time unless it awaits something or is a declared fake",
     dependencies:
-      "a fake that only a dependency awaits takes no time: only Node can tell whose it is",
+      "a fake that only a dependency awaits takes no time unless it is declared: only Node can tell whose it is",
     returns:
       "no goroutine runs just as withLock, or another operation that is made of several steps, returns",
-    hops: "no goroutine runs in the moment that another takes to return from an async function, or to await what is not a fake",
+    hops: "a goroutine is never interrupted as it returns from an async function, or at an await of what is not a fake",
     nativeHops:
-      "goroutines that overlap as an async function returns, or at an await of what is not a fake, do so only in the order that the event loop gives when each goes on at once",
+      "a goroutine is interrupted as it returns from an async function, or at an await of what is not a fake, only where the event loop would do so on an idle machine",
     timerOrder:
       "timers keep their order, so a fake that waits on a timer takes exactly that long, and two of one delay never change places",
     timers:
       lag === 0
-        ? "no timer fires while a goroutine can still run or a fake can still end (lag is 0)"
-        : `no goroutine or fake is held up for more than ${lag} ms (lag)`,
+        ? "no timer fires while a goroutine can still run or a fake can still end (lag is 0), except within a declared fake's upTo"
+        : `no goroutine or fake is held up for more than ${lag} ms (lag), and no declared fake for more than its upTo`,
     busy: "the program stayed busy, so time passed while it could still run, and it always passed at the same rate",
     unfired: "the timers that were still set at the end never fire (see grace)",
     random: "Math.random() gives the one sequence of numbers that was tried",
@@ -40,17 +49,19 @@ function wordings({ lag }: Limits) {
   };
 }
 
-/** These are worth knowing even of a search that makes no claim to be complete. */
-const ALWAYS = new Set(["noChoice", "nodeWork", "callOrder"]);
+/** Only a proof leaves these alone. */
+const SAMPLED: Assumption[] = ["given", "returns", "random"];
 
 export function describe(
   assumed: ReadonlySet<Assumption>,
   limits: Limits,
-  isComplete: boolean,
+  isSampling: boolean,
 ): string[] {
-  const holds = (key: string) =>
-    assumed.has(key as Assumption) && !(key === "timers" && assumed.has("busy"));
+  const holding = new Set(assumed);
+  if (holding.has("busy")) holding.delete("timers");
+  if (isSampling) for (const key of SAMPLED) holding.delete(key);
+  if (isSampling && holding.delete("hops")) holding.add("nativeHops");
   return Object.entries(wordings(limits)).flatMap(([key, text]) =>
-    holds(key) && (isComplete || ALWAYS.has(key)) ? [text] : [],
+    holding.has(key as Assumption) ? [text] : [],
   );
 }

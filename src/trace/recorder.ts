@@ -21,9 +21,9 @@ export interface Goroutine {
   promised?: Map<SubjectState, Hold> | undefined;
 }
 
-/** A fake that was held, or real I/O: where it began, and where it ended if it has. */
+/** A fake that was delayed, or real I/O: where it began, and where it ended if it has. */
 export interface Delay {
-  readonly kind: "fake" | "result";
+  readonly kind: "fake" | "result" | "effect" | "reply";
   readonly began: TraceEvent;
   ended?: TraceEvent;
   /** Its place is the user's `await`, and not the user's function that a dependency awaits. */
@@ -118,9 +118,9 @@ export class Recorder {
     if (WITH_VALUE.has(action)) event.value = preview(value);
   }
 
-  /** A goroutine goes on after a plain `await`, or its `timer` or `immediate` fires. */
-  resume(lane: Lane, site: CallSite | undefined, action = "resume"): void {
-    this.add(lane, action, site);
+  /** A goroutine goes on after a plain `await`, its `timer` or `immediate` fires, or a fake acts. */
+  resume(lane: Lane, site: CallSite | undefined, action = "resume"): TraceEvent {
+    return this.add(lane, action, site);
   }
 
   /** Something that takes time has begun. Returns the function that notes its end. */

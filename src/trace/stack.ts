@@ -12,6 +12,8 @@ export type Author =
   | "loader"
   | "host"
   | "gochan"
+  /** Code that only carries out its caller's call: a compiler's helper for `async`, or `promisify`. */
+  | "helper"
   /** One of the engine's functions, such as `new Promise`. */
   | "builtin";
 
@@ -28,6 +30,8 @@ type Raw = NodeJS.CallSite[] | string;
 const MOCKS = /[\\/]node_modules[\\/](@vitest[\\/]spy|tinyspy|jest-mock|sinon)[\\/]/;
 const LOADERS =
   /^node:internal\/modules\/|[\\/]node_modules[\\/](vite[\\/].*module-runner|vite-node[\\/]|jest-runtime[\\/])/;
+const HELPERS =
+  /^node:internal\/util$|[\\/]node_modules[\\/](tslib|regenerator-runtime|@swc[\\/]helpers|@(babel|oxc-project)[\\/]runtime[\w-]*)[\\/]/;
 const HOSTS = /^(node:|ext:|internal:|native$|unknown$)/;
 /** Where this file lies in the package: in the source, where a source map also puts it, or in the build. */
 const OWN_PATH =
@@ -56,7 +60,9 @@ export class Stack {
 
   /** Whose code was running. Undefined if only the engine's was. */
   get author(): Author | undefined {
-    return this.authors.find((author, i) => i < TOP_FRAMES && author !== "builtin");
+    return this.authors.find(
+      (author, i) => i < TOP_FRAMES && author !== "builtin" && author !== "helper",
+    );
   }
 
   /** The author of each frame, innermost first. */
@@ -121,6 +127,7 @@ function authorsOf(raw: Raw): Author[] {
 
 function authorOf(file: string): Author {
   if (LOADERS.test(file)) return "loader";
+  if (HELPERS.test(file)) return "helper";
   if (HOSTS.test(file)) return "host";
   // In a bundle, all code is in one file, and it is safer to take it for the user's.
   if (isGochans(file)) return root === undefined ? "user" : "gochan";
@@ -147,7 +154,9 @@ function isGochans(url: string): boolean {
 
 /** The frames of a written stack that are not ours or the host's, innermost first. */
 export function outerFrames(write: () => unknown): Frame[] {
-  return parse(write).filter(({ file }) => !isGochans(file) && !HOSTS.test(file));
+  return parse(write).filter(
+    ({ file }) => !isGochans(file) && !HOSTS.test(file) && !HELPERS.test(file),
+  );
 }
 
 /** The frames of each stack that has been read, by its positions in the running code. */

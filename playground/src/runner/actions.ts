@@ -20,11 +20,13 @@ import { formatOrder, type Order } from "../order.js";
 import { lineOf, type Response } from "./messages.js";
 import { notesOfFailure } from "./notes.js";
 
-const QUESTIONS = {
+const QUESTIONS: Record<string, string> = {
   task: "Who runs next?",
   case: "Several cases of a select are ready. Which wins?",
   fake: "A fake stands for I/O. Does this one take any time?",
-  choice: "Which way does the run go?",
+  effect: "A fake has been called. When does it take effect?",
+  reply: "When does that call's reply come?",
+  failure: "This fake may fail. Does it?",
 };
 
 /** A report may advise one of the harness's options, and does not know how this page takes them. */
@@ -106,7 +108,7 @@ export class Actions {
     }));
     return {
       tone: "paused",
-      status: `Choice ${picks.length + 1}. ${QUESTIONS[pause.about]}`,
+      status: `Choice ${picks.length + 1}. ${QUESTIONS[pause.about] ?? "Which way does the run go?"}`,
       output,
       options: toldApart(options.map(({ who, line }) => (line ? `${who}, line ${line}` : who))),
       notes: options.flatMap(({ who, line }) => (line ? [{ line, text: who }] : [])),

@@ -9,8 +9,7 @@ import { seal, type Trace } from "../../../src/trace/trace.js";
 
 /** A choice that is waiting to be made. Option `i` is taken by adding `i` to the schedule. */
 export interface Pause {
-  /** What runs next, which ready case of a select wins, whether a fake takes time, or something else. */
-  readonly about: "task" | "case" | "fake" | "choice";
+  readonly about: About;
   readonly options: { goroutine: number; name: string; at?: string | undefined }[];
   /** What has happened so far. */
   readonly trace: Trace;
@@ -42,7 +41,7 @@ function runUntil(
     }
     return (schedule[position++] ?? 0) % count;
   }
-  return runner.session(() => runner.run({ pick, isProof: true }, "landmarks"));
+  return runner.session(() => runner.run({ pick, isAudited: true }, "landmarks"));
 }
 
 /** The schedule that makes a person's `picks`, with a 0 for each choice that is not worth asking about. */
@@ -79,7 +78,7 @@ export async function pauseAfter(
         ? describe(tasks.option(index))
         : { goroutine, name: nameOf(about, index), at };
     pause = {
-      about: about === "task" || about === "case" || about === "fake" ? about : "choice",
+      about,
       options: Array.from({ length: Math.min(count, MOST_OPTIONS) }, (_, index) => option(index)),
       trace: seal({ events: [...run.recorder.events], failure: undefined, stuck: false }),
     };
@@ -93,7 +92,13 @@ function describe({ kind, goroutine, site }: Task): Pause["options"][number] {
   return { goroutine: goroutine.id, name, at: site?.place };
 }
 
-function nameOf(about: string, index: number): string {
-  if (about === "case") return `ready case ${index + 1}`;
-  return about === "fake" ? ["it ends at once", "it takes some time"][index]! : String(index);
+const ANSWERS: Partial<Record<About, string[]>> = {
+  fake: ["it ends at once", "it takes some time"],
+  effect: ["at once", "later"],
+  reply: ["at once", "later"],
+  failure: ["it goes well", "it fails before its effect", "it takes effect, and its reply is lost"],
+};
+
+function nameOf(about: About, index: number): string {
+  return about === "case" ? `ready case ${index + 1}` : (ANSWERS[about]?.[index] ?? String(index));
 }

@@ -2,7 +2,7 @@
 // what has to go first.
 
 import type { CallSite } from "../../trace/call-site.js";
-import { inShort, shortPlace } from "../../trace/format-trace.js";
+import { fileAndLine, inShort, shortPlace } from "../../trace/format-trace.js";
 import { laneName, laneOf } from "../../trace/lane.js";
 import type { Delay } from "../../trace/recorder.js";
 import { sites, type TraceEvent } from "../../trace/trace.js";
@@ -10,9 +10,12 @@ import { type Decision, NATIVE } from "../simulator/core/choices.js";
 import type { Task } from "../simulator/core/run-queue.js";
 
 const MOST_SHOWN = 5;
+const BEGINNINGS = new Set(["delay", "call"]);
 
 const NEVER_SLOW = `If that can never take time, because it does no I/O, make the function synchronous; or pass
-{ switchAt: "operations" }, and await gosched() in the fakes that can.`;
+{ switchAt: "operations" }, and declare the fakes that can with fake().`;
+const NO_FLUSH =
+  "A fake can outlast an immediate, as I/O can. To wait for every fake, use settle().";
 
 export interface Evidence {
   readonly decisions: readonly Decision[];
@@ -21,8 +24,13 @@ export interface Evidence {
 }
 
 export function describeConditions({ decisions, delays, events }: Evidence): string {
-  const slow = delays.filter((delay) => delay.kind === "fake" || wasOvertaken(delay, events));
-  const needs = [...new Set(slow.map((delay) => describeDelay(delay, events)))];
+  const slow = delays.filter((delay) => delay.kind !== "result" || wasOvertaken(delay, events));
+  const needs = [
+    ...events.flatMap((event) => describeFailure(event) ?? []),
+    ...new Set(
+      slow.map((delay) => (isDeclared(delay) ? describeLateCall : describeDelay)(delay, events)),
+    ),
+  ];
   const involved = [
     ...slow.flatMap((delay) => [sites.get(delay.began), siteOfRival(delay, events)]),
     ...decisions.map(({ site }) => site),
@@ -48,8 +56,14 @@ export function describeConditions({ decisions, delays, events }: Evidence): str
 }
 
 /** What to do if the delay that a failure needs cannot happen. */
-export function adviceOn({ delays }: Evidence): string[] {
-  return delays.some(({ kind }) => kind === "fake") ? [NEVER_SLOW] : [];
+export function adviceOn({ delays, events }: Evidence): string[] {
+  const isFlush = (event: TraceEvent) => event.action === "immediate" && sites.get(event)?.isDirect;
+  const outlasts = (delay: Delay) =>
+    delay.kind !== "result" && meanwhile(delay, events).some(isFlush);
+  return [
+    ...(delays.some(outlasts) ? [NO_FLUSH] : []),
+    ...(delays.some(({ kind }) => kind === "fake") ? [NEVER_SLOW] : []),
+  ];
 }
 
 function list(lines: string[]): string {
@@ -67,7 +81,7 @@ const meanwhile = ({ began, ended }: Delay, events: readonly TraceEvent[]) =>
 
 /** The last thing that the user's code did while it was delayed. */
 function rivalOf(delay: Delay, events: readonly TraceEvent[]): TraceEvent | undefined {
-  const isRival = (event: TraceEvent) => event.action !== "delay" && sites.get(event)?.isOwn;
+  const isRival = (event: TraceEvent) => !BEGINNINGS.has(event.action) && sites.get(event)?.isOwn;
   return meanwhile(delay, events).filter(isRival).at(-1);
 }
 
@@ -81,24 +95,69 @@ function wasOvertaken(delay: Delay, events: readonly TraceEvent[]): boolean {
   return meanwhile(delay, events).some(({ since }) => since! > delay.began.step);
 }
 
+/** Undefined if the clock did not move meanwhile. */
+function timeTaken(delay: Delay, events: readonly TraceEvent[]): number | undefined {
+  const lapse = meanwhile(delay, events)
+    .filter(({ action }) => action === "clock")
+    .at(-1);
+  return lapse && lapse.time - delay.began.time;
+}
+
+const isDeclared = ({ kind }: Delay) => kind === "effect" || kind === "reply";
+
+function calledAt(...calls: TraceEvent[]): string {
+  const places = [...new Set(calls.map(fileAndLine).filter(Boolean))];
+  return places.length > 0 ? ` (called at ${places.join(" and ")})` : "";
+}
+
+function describeFailure(event: TraceEvent): string | undefined {
+  if (event.action !== "lost" && event.action !== "refused") return undefined;
+  const how =
+    event.action === "lost"
+      ? "takes effect, and its reply is lost"
+      : "fails before it takes effect";
+  return `\`${event.value!.replace(/\(.*/s, "")}\` ${how}${calledAt(event)}`;
+}
+
+/** A declared fake has a name, and so has the call that overtakes it. */
+function describeLateCall(delay: Delay, events: readonly TraceEvent[]): string {
+  const { began, ended, kind } = delay;
+  const call = `\`${began.value}\``;
+  const ms = timeTaken(delay, events);
+  if (ms !== undefined)
+    return `${call} takes ${ms} ms or more, so that a timer fires first${calledAt(began)}`;
+
+  const happens = kind === "effect" ? `${call} takes effect` : `the reply of ${call} comes`;
+  const rival = meanwhile(delay, events)
+    .filter(({ action }) => action === "effect" || action === "reply")
+    .at(-1);
+  if (rival) {
+    const whose = rival.value === began.value ? "another " : "";
+    const what =
+      rival.action === "reply"
+        ? `the reply of ${whose}\`${rival.value}\``
+        : `${whose}\`${rival.value}\``;
+    return `${happens} after ${what}${calledAt(began, rival)}`;
+  }
+  const last = ended && rivalOf(delay, events);
+  const when = last ? `after ${laneName(last)} has reached ${fileAndLine(last)}` : "late";
+  return `${happens} ${when}${calledAt(began)}`;
+}
+
 function describeDelay(delay: Delay, events: readonly TraceEvent[]): string {
   const { began, ended, isAwaited } = delay;
   const site = sites.get(began);
   const noun = delay.kind === "result" ? "I/O" : isAwaited ? "await" : "fake";
   const subject = `the ${noun} ${where(site)}`.trim();
-  const lapse = meanwhile(delay, events)
-    .filter(({ action }) => action === "clock")
-    .at(-1);
-  if (lapse) {
-    return `${subject} takes ${lapse.time - began.time} ms or more, so that a timer fires first`;
-  }
+  const ms = timeTaken(delay, events);
+  if (ms !== undefined) return `${subject} takes ${ms} ms or more, so that a timer fires first`;
   if (!ended) return `${subject} has not ended by then`;
 
   const last = rivalOf(delay, events);
   if (!last) return `${subject} takes any time at all`;
   const other = sites.get(last);
   if (last.action === "immediate") {
-    return `${subject} ends after the immediate ${where(other)}; to wait for every fake, use settle()`;
+    return `${subject} ends after the immediate ${where(other)}`;
   }
   if (last.action !== "resume") {
     return `${subject} ends after ${laneName(last)} has reached ${shortPlace(other)}`;
@@ -130,7 +189,7 @@ function describeDecision(decision: Decision): string | undefined {
   switch (about) {
     case "task": {
       const [taken, usual] = tasks!;
-      if (usual.kind === "fake" || usual.kind === "result") return undefined;
+      if (["fake", "result", "effect", "reply"].includes(usual.kind)) return undefined;
       const verb = taken.kind === "lapse" ? "" : " runs";
       return `${describeTask(taken)}${verb} ahead of ${describeTask(usual)}`;
     }

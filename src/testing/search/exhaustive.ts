@@ -18,7 +18,7 @@ interface Parent extends Path {
  * the queue is full does a run go to its front, which bounds the memory.
  */
 export function* exhaustive(adapt = (chooser: Chooser) => chooser): Strategy {
-  const chooserFor = (prefix: number[]) => adapt({ ...following(prefix), isProof: true });
+  const chooserFor = (prefix: number[]) => adapt({ ...following(prefix), isAudited: true });
   const first = yield chooserFor([]);
   let front: Parent[] = [{ ...first, at: 0, choice: 0 }];
   let back: Parent[] = [];

@@ -1,5 +1,6 @@
 import { reasonOf } from "../../runtime/abort.js";
 import { checkBound, wrong } from "../../runtime/arguments.js";
+import { CallSite } from "../../trace/call-site.js";
 import { type Assumption, describe } from "../assumptions.js";
 import { real } from "../simulator/host/real.js";
 import { checkDuration, refuseNesting, Runner, type RunOptions } from "../simulator/runner.js";
@@ -13,6 +14,7 @@ import { exhaustive } from "./exhaustive.js";
 import { explain } from "./explain.js";
 import { mixed, pct, random } from "./sampling.js";
 import { fixing, type Strategy } from "./strategy.js";
+import { warn } from "./warnings.js";
 
 /** Options of {@link explore}. */
 export interface ExploreOptions extends RunOptions {
@@ -31,7 +33,7 @@ export interface Exploration {
   runs: number;
   /** Every schedule was covered. Only `"exhaustive"` and `"dpor"` can tell. */
   complete: boolean;
-  /** What was taken for granted: all of it, if the search is complete. Absent if there is nothing. */
+  /** What the search did not vary, in sentences. Absent if there is nothing. */
   assumes?: string[];
 }
 
@@ -62,9 +64,11 @@ export async function explore(
   if (!Object.hasOwn(strategies, strategy)) {
     throw wrong("options.strategy", '"mixed", "random", "pct", "exhaustive" or "dpor"', strategy);
   }
-  const limit = options.runs ?? (strategy === "exhaustive" || strategy === "dpor" ? 100_000 : 1000);
+  const isSampling = strategy !== "exhaustive" && strategy !== "dpor";
+  const limit = options.runs ?? (isSampling ? 1000 : 100_000);
   checkBound("options.runs", limit, 1);
   checkDuration("options.timeLimit", timeLimit);
+  const site = new CallSite(undefined);
   await checkHost(options);
 
   const deadline = real.now() + timeLimit;
@@ -85,7 +89,8 @@ export async function explore(
       runs++;
       const { made: choices, widths } = run.choices;
       for (const assumption of run.assumed) assumed.add(assumption);
-      if (widths.some((width) => width > 1)) assumed.delete("noChoice");
+      const isVaried = isSampling && (assumed.has("given") || assumed.has("random"));
+      if (isVaried || widths.some((width) => width > 1)) assumed.delete("noChoice");
       const mayRetry =
         (assumed.has("nodeWork") || assumed.has("external")) && restarts < MOST_RESTARTS;
 
@@ -110,7 +115,9 @@ export async function explore(
   });
   if (fluke) throw fluke;
   const complete = next.value === "complete";
-  const assumes = describe(assumed, runner.limits, complete);
+  if (assumed.has("noChoice")) warn("noChoice", site);
+  if (assumed.has("shortTimer") && options.lag === undefined) warn("shortTimer", site);
+  const assumes = describe(assumed, runner.limits, isSampling);
   return { runs, complete, ...(assumes.length > 0 && { assumes }) };
 }
 

@@ -1,8 +1,8 @@
 // The searches that try schedules at random, and so can never finish.
 
-import { type Chooser, NATIVE } from "../simulator/core/choices.js";
+import { type About, type Chooser, NATIVE } from "../simulator/core/choices.js";
 import type { Task } from "../simulator/core/run-queue.js";
-import { following, seeded } from "../simulator/core/schedule.js";
+import { seeded } from "../simulator/core/schedule.js";
 import { fixing, type Strategy } from "./strategy.js";
 
 type Dice = ReturnType<typeof seeded>;
@@ -19,8 +19,12 @@ const PRIORITIES = 2 ** 30;
  */
 const LEAST_STALL = 100;
 const MOST_STALL = 10_000;
-/** One fake in so many is held. Most bugs need all to be slow, or only one. */
-const HOLD_ONE_IN = [2, 1, 2, 8];
+/** One fake in so many is delayed. Most bugs need all to be slow, or only one. */
+const DELAY_ONE_IN = [2, 1, 2, 8];
+const FAIL_ONE_IN = [4, 16, 8];
+const DELAYS = new Set<About>(["fake", "given", "effect", "reply"]);
+/** One run in so many notes what it takes for granted. */
+const AUDIT_ONE_IN = 16;
 
 /** Every option is as likely as any other. */
 const uniform: Sampler = (dice) => dice;
@@ -39,9 +43,11 @@ function ranking(
   }
   return {
     pick(count, about, options) {
-      if (about === "fake" || about === "given") {
-        return Number(dice.pick(HOLD_ONE_IN[run % HOLD_ONE_IN.length]!) === 0);
+      if (DELAYS.has(about)) {
+        return Number(dice.pick(DELAY_ONE_IN[run % DELAY_ONE_IN.length]!) === 0);
       }
+      if (about === "failure")
+        return dice.pick(FAIL_ONE_IN[run % FAIL_ONE_IN.length]!) === 0 ? 1 + dice.pick(2) : 0;
       if (about !== "task" || count > MOST_RANKED) return dice.pick(count);
       let best = 0;
       for (let i = 1; i < count; i++) {
@@ -93,11 +99,16 @@ const partialOrder: Sampler = (dice, run, length) => {
 /** The samplers take turns, after the plain run, and one in which goroutines keep the event loop's order. */
 function* sample(seed: number, ...samplers: Sampler[]): Strategy {
   const dice = seeded(seed);
-  let hasGoroutines = false;
-  const { choices } = yield { pick: (_, about) => ((hasGoroutines ||= about === "order"), 0) };
-  if (hasGoroutines) yield fixing("order", NATIVE, following([]));
+  const met = new Set<About>();
+  const plain: Chooser = { pick: (_, about) => (met.add(about), 0), isAudited: true };
+  const { choices } = yield plain;
+  if (met.has("order")) yield fixing("order", NATIVE, plain);
+  if ([...met].every((about) => about === "order")) return "noChoice";
   const length = Math.max(choices.length, 1);
-  for (let run = 0; ; run++) for (const sampler of samplers) yield sampler(dice, run, length);
+  for (let run = 0; ; run++) {
+    const isAudited = run % AUDIT_ONE_IN === 0;
+    for (const sampler of samplers) yield { ...sampler(dice, run, length), isAudited };
+  }
 }
 
 export const random = (seed: number) => sample(seed, uniform);

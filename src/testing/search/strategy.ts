@@ -10,10 +10,10 @@ export interface Path {
 
 /**
  * A way to search. It yields a chooser for each run, and is told how that run went. Its first run is
- * the one that makes every choice 0. It ends only when it has covered every schedule, or has seen the
- * program stray from an earlier run.
+ * the one that makes every choice 0. It ends only when it has covered every schedule, has seen that there
+ * is nothing to sample, or has seen the program stray from an earlier run.
  */
-export type Strategy = Generator<Chooser, "complete" | "diverged", Path>;
+export type Strategy = Generator<Chooser, "complete" | "noChoice" | "diverged", Path>;
 
 /** The same chooser, but with `answer` for every choice of one kind. */
 export function fixing(about: About, answer: number, chooser: Chooser): Chooser {

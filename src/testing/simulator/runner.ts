@@ -24,7 +24,7 @@ export interface RunOptions {
   readonly leaks?: "fail" | "ignore" | undefined;
   /** How often goroutines may start or resume, or fakes end, before it is a livelock. The default is 200,000. */
   readonly maxSteps?: number | undefined;
-  /** What may take time: fakes and gochan's own waits (the default), or with `"operations"` only those waits. */
+  /** With `"operations"`, only declared fakes and gochan's own waits take time. By default undeclared fakes do too. */
   readonly switchAt?: "awaits" | "operations" | undefined;
   /** A timer due within this many ms may fire while goroutines can still run, or fakes end. The default is 0. */
   readonly lag?: number | undefined;

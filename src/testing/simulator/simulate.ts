@@ -45,7 +45,7 @@ export async function simulate<T>(
   };
 }
 
-/** Waits until every fake has ended, and every other goroutine is blocked or over. The clock does not move. */
+/** Waits until every fake has ended, and every other goroutine is blocked or over. It waits for no timer. */
 export function settle(): Promise<void> {
   const refusal = "settle() works only inside simulate() or explore()";
   return simulating()?.goroutines.settle() ?? Promise.reject(new Error(refusal));

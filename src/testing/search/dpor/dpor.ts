@@ -43,7 +43,7 @@ export function* dpor(assumed: Set<Assumption>): Strategy {
   const nodes: Node[] = [];
   let isFirst = true;
   for (let plan: Plan | undefined = { prefix: [], avoid: new Set() }; plan; isFirst = false) {
-    // After the first run every fake is held. It is then a step, which may commute with others.
+    // After the first run every undeclared fake is delayed. It is then a step, which may commute with others.
     const [footprints, fakes] = [new Footprints(), new Set<number>()];
     const { choices, widths } = yield chooserFor(plan, footprints, isFirst ? 0 : 1, fakes);
     if (fakes.size > 0) assumed.add("slowFakes");
@@ -73,7 +73,7 @@ function chooserFor(
   let made = 0;
   return {
     observer,
-    isProof: true,
+    isAudited: true,
     pick(count, about, options) {
       const position = made++;
       if (about === "fake") return (fakes.add(position), forFakes);

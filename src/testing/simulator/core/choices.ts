@@ -12,8 +12,13 @@ import type { RunQueue, Task } from "./run-queue.js";
 export type About =
   /** What runs next. */
   | "task"
-  /** Whether a fake goes on at once (0), or is delayed (1). */
+  /** Whether an undeclared fake goes on at once (0), or is delayed (1). */
   | "fake"
+  /** The same, for the two moments of a declared fake's call. */
+  | "effect"
+  | "reply"
+  /** Whether that call goes well (0), or else `FAILS_BEFORE` its effect or `FAILS_AFTER` it. */
+  | "failure"
   /** Which ready case of a select wins. */
   | "case"
   /** What `choose` returns. */
@@ -31,6 +36,7 @@ const SAMPLED = new Set<About>(["given", "order", "seed"]);
 /** Of the `ORDERS` answers to "order", this one means the event loop's own. The rest mean steps. */
 export const NATIVE = 1;
 export const ORDERS = 8;
+export const [FAILS_BEFORE, FAILS_AFTER] = [1, 2];
 
 /** The tasks that could run next. */
 export type Options = Pick<RunQueue, "option">;
@@ -40,8 +46,8 @@ export interface Chooser {
   /** Returns a number below `count`. */
   pick(count: number, about: About, options: Options): number;
   readonly observer?: StepObserver;
-  /** Its search may claim to be complete. */
-  readonly isProof?: boolean;
+  /** The run notes all that it takes for granted, which is slower. */
+  readonly isAudited?: boolean;
   /** The program is one of gochan's own, whose code is to count as the user's. */
   readonly isSelfCheck?: boolean;
 }

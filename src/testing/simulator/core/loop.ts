@@ -21,6 +21,8 @@ export interface Watcher {
 /** Noting the place of every event is slow, so a long run does it only near its start and its limit. */
 const FIRST_PLACED = 20_000;
 const LAST_PLACED = 50;
+/** Real I/O often takes longer than a timer this short. */
+const SHORT_MS = 100;
 
 export class Loop {
   constructor(
@@ -132,6 +134,8 @@ export class Loop {
     const due = clock.nextTimer;
     if (due === Infinity) return undefined;
     if (due > Math.min(queue.deadline, closingTime) || this.io.isOutstanding) {
+      if (queue.fakes > 0 && due <= Math.min(clock.elapsed + SHORT_MS, closingTime))
+        assumed.add("shortTimer");
       return void assumed.add("timers");
     }
     return queue.due === 0 ? queue.make("lapse", () => clock.moveTo(due), CLOCK) : undefined;

@@ -1,7 +1,7 @@
 // What could run next. The schedule may pick any task, within two orders that the platform keeps:
 //
 // 1. The tasks of one FIFO run in order. There is a FIFO for the timers of each delay, one for
-//    immediates, and one for each real client.
+//    immediates, and one for each connection, fake or real.
 // 2. An immediate waits for every goroutine that is ready, unless there is a lag.
 
 import type { Wait } from "../../../runtime/wait.js";
@@ -16,8 +16,10 @@ export type Kind =
   | "resume"
   /** Each of the others is a turn of the event loop. This one follows `gosched`. */
   | "yield"
-  /** A fake that was held ends. */
+  /** An undeclared fake that was delayed ends. A declared one has its effect, or its reply. */
   | "fake"
+  | "effect"
+  | "reply"
   /** Real I/O begins, or gives its result. */
   | "request"
   | "result"
@@ -63,6 +65,8 @@ export class RunQueue {
   ready = 0;
   /** How many are timers that are due. Time waits for them, so that timers fire in order. */
   due = 0;
+  /** How many are undeclared fakes. */
+  fakes = 0;
   /** Those that have no fifo. Oldest first, from `head` on. */
   private tasks: Task[] = [];
   private head = 0;
@@ -185,5 +189,6 @@ export class RunQueue {
     this.size += change;
     if (kind === "start" || kind === "resume") this.ready += change;
     else if (kind === "alarm" || kind === "timer") this.due += change;
+    else if (kind === "fake") this.fakes += change;
   }
 }

@@ -196,6 +196,8 @@ export class Calls {
       tell = () => how(outcome);
       call.hasReplied = true;
       this.bell.ring();
+      // One that ends within a step owes nothing to real timing, and need not wait for the rest.
+      if (context.inStep) this.later(() => this.deliver([call]));
     };
     void subscribe(reply, replied(settle[0]), replied(settle[1]));
     return [call, promise];
@@ -208,7 +210,7 @@ export class Calls {
 
   private deliver(calls: Call[]): void {
     this.letIn();
-    for (const { result } of calls) this.run.queue.push(result);
+    for (const call of calls) if (this.open.includes(call)) this.run.queue.push(call.result);
     this.open = this.open.filter((call) => !calls.includes(call));
   }
 }

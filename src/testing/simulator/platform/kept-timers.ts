@@ -32,11 +32,11 @@ export function adoptKeptTimers(): void {
 function adopt(keeper: TimerKeeper, timer: NodeTimer, fire: () => void, by: Stack): PlainTimer {
   // A real immediate is left to run, with nothing to do: Node's count goes wrong if one is cleared twice.
   if (!("_idleTimeout" in (timer as object))) {
-    return new PlainTimer(keeper, fire, undefined, false, by).refresh();
+    return new PlainTimer(keeper, fire, undefined, false, by);
   }
   const repeats = timer._repeat !== null;
   const ring = () => ((timer._destroyed = !repeats), fire());
-  const own = new PlainTimer(keeper, ring, Math.trunc(timer._idleTimeout), repeats, by).refresh();
+  const own = new PlainTimer(keeper, ring, Math.trunc(timer._idleTimeout), repeats, by);
   real.clearTimeout!(timer.unref());
   // It has to look alive, or an abort would not reject. It must not get into Node's lists again.
   Object.assign(timer, {
@@ -56,6 +56,7 @@ function watchField(sample: object, field: string, keeperOf: () => TimerKeeper):
     let callback: Callback | null;
     let args: unknown[];
     const [keeper, caller] = [keeperOf(), new Stack(DEPTH, set)];
+    const setter = keeper.here();
     const fire = keeper.bind(() => callback!.apply(this, args));
     toAdopt.push(() => {
       callback = Reflect.get(this, field) as Callback | null;
@@ -63,6 +64,7 @@ function watchField(sample: object, field: string, keeperOf: () => TimerKeeper):
       // Node's own housekeeping, such as a socket's idle timeout, is unreferenced and stays real.
       if (!callback || !this.hasRef()) return;
       const own = adopt(keeper, this, fire, caller);
+      keeper.arm(own, setter);
       Object.defineProperty(this, field, { get: () => doNothing, set: () => void own.close() });
     });
   }

@@ -1,11 +1,20 @@
-import type { Stack } from "../../../trace/stack.js";
+import type { CallSite } from "../../../trace/call-site.js";
+import type { Goroutine } from "../../../trace/recorder.js";
+import type { Author, Stack } from "../../../trace/stack.js";
+
+/** Who sets a timer, and where. */
+export interface Setter {
+  readonly goroutine: Goroutine;
+  readonly site: CallSite | undefined;
+}
 
 /** What keeps a simulation's plain timers. */
 export interface TimerKeeper {
   /** Ties `fn` to the goroutine and the `AsyncLocalStorage` context that this call has. */
   bind(fn: () => unknown): () => void;
+  here(): Setter;
   /** Sets it, or sets it again. */
-  arm(timer: PlainTimer): void;
+  arm(timer: PlainTimer, setter?: Setter): void;
   disarm(timer: PlainTimer): void;
   byId(id: number): PlainTimer | undefined;
 }
@@ -27,8 +36,13 @@ export class PlainTimer {
     readonly fire: () => void,
     readonly delay: number | undefined,
     readonly repeats: boolean,
-    readonly setBy: Stack,
+    private readonly setBy: Stack,
   ) {}
+
+  /** Whose code set it, looking through the host's. */
+  get author(): Author | undefined {
+    return this.setBy.authors.find((each) => !["builtin", "helper", "host"].includes(each));
+  }
 
   /** A `clearTimeout` that was imported before the simulation began sets this to null. */
   get _onTimeout(): unknown {

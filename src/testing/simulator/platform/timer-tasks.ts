@@ -6,7 +6,7 @@ import type { Failure } from "../../report.js";
 import type { Execution } from "../core/execution.js";
 import type { Task } from "../core/run-queue.js";
 import { builtin, realProcess } from "../host/real.js";
-import type { PlainTimer, TimerKeeper } from "./plain-timer.js";
+import type { PlainTimer, Setter, TimerKeeper } from "./plain-timer.js";
 
 const AsyncResource = realProcess && builtin!("async_hooks").AsyncResource;
 
@@ -46,23 +46,33 @@ export class TimerTasks implements TimerKeeper {
     return this.armed.get(id)?.timer;
   }
 
-  arm(timer: PlainTimer, site = this.run.context.here()): void {
+  here(): Setter {
+    return { goroutine: this.run.context.goroutine, site: this.run.context.here() };
+  }
+
+  arm(timer: PlainTimer, { goroutine, site } = this.here()): void {
     const { clock, context, queue, recorder } = this.run;
     if (this.run.phase === "over") return armAfterwards(timer);
     this.disarm(timer);
     const { delay } = timer;
     const kind = delay === undefined ? "immediate" : "timer";
     const due = clock.elapsed + (delay ?? 0);
-    const task = queue.make(kind, () => {
-      if (timer.repeats) this.beatIn = context.step;
-      else this.disarm(timer);
-      // One that is rung before it is due is part of some real work, and no step of the program.
-      const lane = task.owner.branch ?? laneOf(task.goroutine);
-      if (clock.elapsed >= due) recorder.resume(lane, site, kind);
-      timer.fire();
-      if (timer.repeats && (this.run.phase !== "running" || this.isDeserted())) timer.close();
-      if (timer.repeats && !timer.closed) this.arm(timer, site);
-    });
+    const task = queue.make(
+      kind,
+      () => {
+        if (timer.repeats) this.beatIn = context.step;
+        else this.disarm(timer);
+        // One that is rung before it is due is part of some real work, and no step of the program.
+        const lane = task.owner.branch ?? laneOf(task.goroutine);
+        if (clock.elapsed >= due) recorder.resume(lane, site, kind);
+        timer.fire();
+        if (timer.repeats && (this.run.phase !== "running" || this.isDeserted())) timer.close();
+        if (timer.repeats && !timer.closed) this.arm(timer, { goroutine, site });
+      },
+      goroutine,
+    );
+    if (kind === "immediate" && this.run.chooser.isAudited && timer.author === "user")
+      this.run.assumed.add("callbacks");
     Object.assign(task, { site, fifo: delay ?? kind, owner: context.capture(task) ?? {} });
     if (delay === undefined) queue.push(task);
     const cancel = delay === undefined ? undefined : clock.queueAfter(delay, task);
@@ -80,7 +90,7 @@ export class TimerTasks implements TimerKeeper {
   /** Clears those that the user's own code has set. A dependency's may have state that outlives the run. */
   dropUsers(): void {
     for (const { timer } of this.armed.values()) {
-      const author = timer.setBy.authors.find((each) => each !== "builtin" && each !== "host");
+      const { author } = timer;
       if (author === "user" || author === "mock" || author === "gochan") this.disarm(timer);
     }
   }

@@ -58,9 +58,12 @@ export function patchTimers(running: () => Execution & { timers: TimerKeeper }):
   }
 
   /** The platform runs a tick or a microtask in its own order. */
-  const enqueue = withCallback(({ args, proceed }, callback) => {
+  const enqueue = withCallback(({ args, entry, proceed }, callback) => {
     const run = running();
     if (isSpinning(run)) return;
+    if (run.chooser.isAudited && !run.assumed.has("callbacks")) {
+      if (new Stack(TOP_FRAMES, entry).author === "user") run.assumed.add("callbacks");
+    }
     args[0] = (...given: unknown[]) => {
       if (!hasHooks) run.context.beginJob();
       try {

@@ -40,12 +40,12 @@ export class Awaits {
     if (info.parent?.isWait) return info;
 
     if (recorder.places === "all") info.maker = info.site = new CallSite(undefined, FRAMES, entry);
-    else if (limits.switchAt === "awaits" && (chooser.isProof || !parent))
+    else if (limits.switchAt === "awaits" && (chooser.isAudited || !parent))
       info.maker = new Stack(TOP_FRAMES, entry);
     info.resolvedWith = within.resolve?.args;
     // Nobody has looked at the promise that the engine wraps a plain value or a thenable in.
     const isWrapped = info.parent?.parent !== undefined && info.parent.role === undefined;
-    if (isWrapped && chooser.isProof && info.maker?.author === "user")
+    if (isWrapped && chooser.isAudited && info.maker?.author === "user")
       this.run.assumed.add("instant");
     if (isWrapped) this.waiting.delete(info.parent!);
     if (info.site && parent) this.waiting.add(info);
@@ -66,7 +66,7 @@ export class Awaits {
     const { parent, maker } = info;
     const hadWaited = this.waiting.delete(info) && info.step < context.step;
     if (info.role === "combined") observer?.shared(context.step);
-    if (!parent || parent.isWait) return;
+    if (!parent || parent.isWait || parent.role === "declared") return;
 
     if (parent.role === "fake") {
       // A fake that was delayed has had its event.

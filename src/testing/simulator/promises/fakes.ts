@@ -34,12 +34,13 @@ export class Fakes {
     const info: PromiseInfo | undefined =
       context.snapshotOf(promise) ?? (hasHooks ? undefined : context.capture(promise));
     if (!info) {
-      if (chooser.isProof && this.authorOf(new Stack(TOP_FRAMES, entry)) === "user")
+      if (chooser.isAudited && this.authorOf(new Stack(TOP_FRAMES, entry)) === "user")
         assumed.add("instant");
     } else if (!info.role && !info.isWait) {
       if (info.parent) info.role = "plain";
       else if (hasHooks) this.decide(promise, info, entry);
       else this.guess(promise, info, entry);
+      if (chooser.isAudited && info.role === "plain" && !info.delayed) this.audit(info, entry);
     }
     return info?.delayed;
   }
@@ -74,7 +75,7 @@ export class Fakes {
     info.role = "plain";
     if (ruling === "fake") {
       // Sampling varies a fake whoever awaits it, and so need not ask.
-      this.vary(promise, info, chooser.isProof === true && looker() === "gochan");
+      this.vary(promise, info, chooser.isAudited === true && looker() === "gochan");
     } else if (ruling === "kept") {
       assumed.add("instant");
     } else if (ruling === "import") {
@@ -88,7 +89,9 @@ export class Fakes {
   /** With no hooks, a promise counts as new at the first look, and its maker is not known. */
   private guess(promise: Promise<unknown>, info: PromiseInfo, entry: object): void {
     const { choices, assumed } = this.run;
-    const looker = this.authorOf(new Stack(TOP_FRAMES, entry));
+    const stack = new Stack(TOP_FRAMES, entry);
+    const looker =
+      this.authorOf(stack) ?? (stack.authors.includes("helper") ? "dependency" : undefined);
     const settled = isSettled(promise);
     if (looker === "dependency" && settled !== false) return void assumed.add("dependencies");
     info.role = "plain";
@@ -113,6 +116,13 @@ export class Fakes {
     });
   }
 
+  /** A library's promise that takes no time here may stand for I/O, as an in-memory store's does. */
+  private audit({ maker }: PromiseInfo, entry: object): void {
+    const isLibrarys = maker?.author === "dependency" || maker?.author === "host";
+    if (isLibrarys && new Stack(TOP_FRAMES, entry).author === "user")
+      this.run.assumed.add("libraries");
+  }
+
   private authorOf(stack: Stack | undefined): Author | undefined {
     return stack?.author === "gochan" && this.run.chooser.isSelfCheck ? "user" : stack?.author;
   }
@@ -121,6 +131,7 @@ export class Fakes {
   private vary(promise: Promise<unknown>, info: PromiseInfo, isGiven: boolean): void {
     const { assumed, choices, context, cpu } = this.run;
     info.role = "fake";
+    assumed.add("effects");
     if (isGiven) assumed.add("given");
     const isSlow = choices.pick(2, isGiven ? "given" : "fake") === 1;
     // A busy run delays its fakes, so that time can pass. But `await Promise.resolve()` is how code

@@ -25,6 +25,21 @@ function during(key: keyof typeof within, call: Call): unknown {
   }
 }
 
+/** An iterator that a combinator reads runs the user's own code, which is no part of that call. */
+function* apart(items: Iterable<unknown>): Iterable<unknown> {
+  const { combinator } = within;
+  try {
+    within.combinator = undefined;
+    for (const item of items) {
+      within.combinator = combinator;
+      yield item;
+      within.combinator = undefined;
+    }
+  } finally {
+    within.combinator = combinator;
+  }
+}
+
 /** The delayed promise whose constructor has just been read. If `then` is read next, it is awaited. */
 let decoyed: { promise: Promise<unknown>; delayed: DelayedPromise } | undefined;
 
@@ -74,11 +89,13 @@ export function patchPromises(running: () => Execution & { fakes: Fakes; awaits:
     // It reads the constructor too, and does not subscribe.
     divert(Native, "resolve", (call) => during("resolve", call)),
     ...["all", "allSettled", "race", "any"].map((key) =>
-      divert(
-        Native,
-        key,
-        (call) => (running().awaits.combining(call.args[0]), during("combinator", call)),
-      ),
+      divert(Native, key, (call) => {
+        const [items] = call.args;
+        running().awaits.combining(items);
+        if (!Array.isArray(items) && Symbol.iterator in Object(items))
+          call.args[0] = apart(items as Iterable<unknown>);
+        return during("combinator", call);
+      }),
     ),
   ];
 }

@@ -11,7 +11,7 @@ export interface PromiseInfo extends Snapshot {
   /** The promise that it subscribes to, if it stands for an `await` or a `then`. */
   parent?: PromiseInfo | undefined;
   /** What it has turned out to be. Until then, nobody has looked at it. */
-  role?: "fake" | "combined" | "plain" | undefined;
+  role?: "fake" | "declared" | "combined" | "plain" | undefined;
   delayed?: DelayedPromise | undefined;
   /** It came from `Promise.resolve`, which was given these. */
   resolvedWith?: unknown[] | undefined;
