@@ -14,7 +14,7 @@ import { Ring } from "../runtime/ring.js";
 import { DeadlineExceededError } from "../sync/index.js";
 import { type Endpoint, EVENTS_KEPT } from "./endpoint.js";
 import { drain } from "./drain.js";
-import { JOB_NAME, type Outcome, readOutcome, wasEmpty } from "./format.js";
+import { JOB_NAME, type Outcome, readOutcome, TIMED_OUT, wasEmpty } from "./format.js";
 import { gatherWrites } from "./gather-writes.js";
 import { COMPLETED, FAILED, findLost, MISSING, stateOf } from "./lost.js";
 import { cureFor, isReadOnly, isRefusal } from "./refusals.js";
@@ -100,7 +100,8 @@ export class Caller {
       });
     this.stop.signal.throwIfAborted();
     this.events = new QueueEvents(name, { ...options, lastEventId })
-      .on("active", ({ jobId }) => this.started(jobId))
+      .on("active", (event) => this.started(event.jobId, "timed" in event))
+      .on(TIMED_OUT as "waiting", ({ jobId }) => this.timedOut(jobId))
       .on("waiting", ({ jobId }) => this.tickets.get(jobId)?.stopClock())
       .on("completed", ({ jobId, returnvalue }) => this.completed(jobId, returnvalue))
       .on("failed", ({ jobId, failedReason }) => this.failed(jobId, failedReason));
@@ -170,14 +171,23 @@ export class Caller {
     return stateOf(this.queue, ticket).then(([state]) => state === MISSING, isRefusal);
   }
 
-  /** The worker keeps to the timeout too, but cannot say so until its function returns. */
-  private started(id: string): void {
+  /**
+   * Only the worker can tell a job that is late from one whose worker has died, so it keeps the time.
+   * The caller does until a worker says so, which one of an earlier release never does.
+   */
+  private started(id: string, isTimed: boolean): void {
     const ticket = this.tickets.get(id);
+    if (isTimed) return ticket?.stopClock();
     ticket?.startClock(async () => {
       // The job may have finished in time, while this process was too busy to hear of it.
       await drain(this.check(ticket), () => false);
-      if (!ticket.completed) ticket.settle({ thrown: new DeadlineExceededError(ticket.timeout) });
+      if (!ticket.completed) this.timedOut(id);
     });
+  }
+
+  private timedOut(id: string): void {
+    const ticket = this.tickets.get(id);
+    ticket?.settle({ thrown: new DeadlineExceededError(ticket.timeout) });
   }
 
   private completed(id: string, returned: unknown): void {

@@ -13,6 +13,17 @@ const CONNECT_MS = 5000;
 const WARN_EVERY_MS = 30_000;
 const RECONNECT_EVERY_MS = 500;
 
+/** BullMQ exports no version, but writes it into every queue. */
+function isBullMqBefore(version: string): boolean {
+  const own = (Reflect.get(Queue.prototype, "metaValues") as { version?: string } | undefined)
+    ?.version;
+  return (
+    own !== undefined && own.replace(/.*:/, "").localeCompare(version, "en", { numeric: true }) < 0
+  );
+}
+
+const NODE_REDIS = "a node-redis client needs BullMQ 6.3.16 or later: npm install bullmq@6";
+
 /** What BullMQ's Queue, QueueEvents and Worker have in common. */
 interface Client {
   on(event: "error", listener: (error: Error) => void): unknown;
@@ -30,6 +41,7 @@ export class Endpoint {
   readonly #settings: RedisOptions;
   readonly #clients = new Set<Client>();
   private readonly prefix: string;
+  private readonly isNodeRedis: boolean;
   private warnedAt = -Infinity;
   private reconnectedAt = -Infinity;
 
@@ -53,6 +65,9 @@ export class Endpoint {
     this.prefix = prefix;
 
     const isClient = typeof connection.duplicate === "function";
+    this.isNodeRedis = isClient && "isOpen" in connection;
+    // It would take the client for options, and connect to localhost.
+    if (this.isNodeRedis && isBullMqBefore("6.0.11")) throw new Error(NODE_REDIS);
     this.#settings = isClient ? ((connection.options ?? {}) as RedisOptions) : { ...connection };
     // ioredis would take this for localhost.
     const { url, host, port, path, sentinels } = this.#settings;
@@ -112,7 +127,8 @@ export class Endpoint {
       onAbort(signal, () => this.#clients.delete(client));
       unwatch = onAbort(signal, reject);
       // ioredis's own default is 10 s, and covers only the TCP handshake.
-      if (ms > 0) timer = setTimeout(fail, ms, `no answer in ${ms} ms`);
+      const hint = this.isNodeRedis && isBullMqBefore("6.3.16") ? `; ${NODE_REDIS}` : "";
+      if (ms > 0) timer = setTimeout(fail, ms, `no answer in ${ms} ms${hint}`);
     }).finally(() => {
       clearTimeout(timer);
       unwatch?.();

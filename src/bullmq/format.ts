@@ -14,6 +14,8 @@ const LARGEST = 256 * 2 ** 20;
 const NO_FORMAT = "has no gochan format number";
 
 export const JOB_NAME = "gochan";
+/** The event by which a worker tells that a job has run out of time, though it may run on. */
+export const TIMED_OUT = "gochan-timed-out";
 /** The return value of a job whose outcome is the last line of its log. */
 export const LOGGED: Json = { gochan: FORMAT, logged: true };
 
@@ -24,7 +26,7 @@ export interface Stored {
   readonly bytes: number;
 }
 
-/** A worker that does not know of timeouts ignores this one, and the caller still keeps to it. */
+/** A worker that does not know of timeouts ignores this one, and then the caller keeps to it. */
 export function writeJob(job: unknown, timeout = Infinity): Stored {
   return stored("job", encode(job, "job"), timeout < Infinity ? { timeout } : undefined);
 }

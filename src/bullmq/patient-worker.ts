@@ -1,5 +1,6 @@
 import { setTimeout as delay } from "node:timers/promises";
 import { type Job, Worker } from "bullmq";
+import { WaitGroup } from "../sync/index.js";
 import { gatherWrites } from "./gather-writes.js";
 import { LOGGED, type Stored } from "./format.js";
 
@@ -9,8 +10,19 @@ const LARGEST_RETURNED = 4096;
 
 /** BullMQ's worker, made to wait and try again when Redis refuses a command or drops it. */
 export class PatientWorker extends Worker<unknown, unknown> {
+  private readonly holds = new WaitGroup({ name: "holds on fetching" });
+  private held = 0;
+
+  /** Takes no job until the function returned is called. BullMQ notices a new `concurrency` only as a job ends. */
+  holdFetching(): () => void {
+    this.held++;
+    this.holds.add(1);
+    return () => (this.held--, this.holds.done());
+  }
+
   /** BullMQ would ask again at once, thousands of times a second. */
   protected override async moveToActive(token: string, name?: string) {
+    while (this.held > 0) await this.holds.wait();
     try {
       return await super.moveToActive(token, name);
     } catch (error) {
@@ -33,7 +45,12 @@ export class PatientWorker extends Worker<unknown, unknown> {
       try {
         gatherWrites(await this.getBackend().client);
         if (isLarge) await job.log(JSON.stringify(json));
-        return await super.handleCompleted(isLarge ? LOGGED : json, job, token, mayFetchNext);
+        return await super.handleCompleted(
+          isLarge ? LOGGED : json,
+          job,
+          token,
+          () => this.held === 0 && (mayFetchNext?.() ?? true),
+        );
       } catch (error) {
         // A numeric code is BullMQ's own verdict that the job is no longer this worker's.
         const isLost = typeof (error as { code?: unknown }).code === "number";

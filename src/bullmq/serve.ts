@@ -3,13 +3,21 @@ import { type ConnectionOptions, type Job, WaitingError, type Worker } from "bul
 import { Chan } from "../chan/index.js";
 import { wrongNumber } from "../runtime/arguments.js";
 import { checkFuncs, type WorkerFunc, type WorkerFuncs } from "../split/split-for/worker-funcs.js";
-import { type Context, withCancel, withoutCancel, withTimeout } from "../sync/index.js";
+import { type Context, withCancel, withoutCancel } from "../sync/index.js";
 import { Endpoint, EVENTS_KEPT } from "./endpoint.js";
 import { drain } from "./drain.js";
-import { readJob, type Stored, writeResult, writeThrown, writeTimedOut } from "./format.js";
+import {
+  readJob,
+  type Stored,
+  TIMED_OUT,
+  writeResult,
+  writeThrown,
+  writeTimedOut,
+} from "./format.js";
 import { PatientWorker, RETRY_MS } from "./patient-worker.js";
 import { MOST_STALLS, Quarantine } from "./quarantine.js";
 import { cureFor } from "./refusals.js";
+import { type Listener, TimeLimit } from "./time-limit.js";
 
 /** Options of {@link serve}. */
 export interface ServeOptions {
@@ -63,19 +71,23 @@ export async function serve<J, R>(
 
   async function perform(job: Job, token?: string): Promise<Stored> {
     const { input, timeout } = readJob(job.data);
-    let waited = false;
-    /** The caller counts a timeout from the job's last "active" event. */
-    function announce(event: "waiting" | "active"): void {
-      waited = true;
+    /** A caller counts a timeout from the job's last "active" event, unless the worker says that it does. */
+    function announce(event: "waiting" | "active" | typeof TIMED_OUT): void {
       if (timeout === Infinity) return;
-      worker.getBackend().publishEvent({ event, jobId: job.id! }, EVENTS_KEPT).catch(warn);
+      worker
+        .getBackend()
+        .publishEvent({ event, jobId: job.id!, timed: 1 }, EVENTS_KEPT)
+        .catch(warn);
     }
+    const listener = {
+      ticking: (isTicking: boolean) => announce(isTicking ? "active" : "waiting"),
+      expired: () => announce(TIMED_OUT),
+    };
     async function task(): Promise<Stored | undefined> {
       const [fn] = await idle.recv();
       try {
         if (serving.err()) return undefined;
-        if (waited) announce("active");
-        return await attempt((ctx) => fn!(input as J, ctx), uncancelled, timeout);
+        return await attempt((ctx) => fn!(input as J, ctx), uncancelled, timeout, listener);
       } finally {
         idle.trySend(fn!);
       }
@@ -88,7 +100,7 @@ export async function serve<J, R>(
   }
 
   const warn = (error: unknown) => endpoint.warn(error);
-  const worker: Worker = new PatientWorker(queue, perform, {
+  const worker: PatientWorker = new PatientWorker(queue, perform, {
     ...endpoint.options,
     autorun: false,
     concurrency: idle.cap,
@@ -135,18 +147,18 @@ async function attempt(
   call: (ctx: Context) => unknown,
   parent: Context,
   timeout: number,
+  listener: Listener,
 ): Promise<Stored> {
   // Even with no timeout the job has its own context, or what listens to its signal would pile up.
-  const [ctx, cancel] = timeout < Infinity ? withTimeout(parent, timeout) : [withCancel(parent)[0]];
+  const limit = timeout < Infinity ? new TimeLimit(parent, timeout, listener) : undefined;
+  const ctx = limit?.ctx ?? withCancel(parent)[0];
   let outcome: Stored;
   try {
     outcome = writeResult(await call(ctx));
   } catch (thrown) {
     outcome = writeThrown(thrown);
   }
-  if (ctx.err()) return writeTimedOut(timeout);
-  cancel?.();
-  return outcome;
+  return limit?.end() === false ? writeTimedOut(timeout) : outcome;
 }
 
 /** Removes the finished jobs that no caller has collected, until `signal` aborts. */

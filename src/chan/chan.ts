@@ -18,7 +18,8 @@ import {
   type WaitOptions,
 } from "../runtime/arguments.js";
 import type { Received, receives, RecvChan, SendChan, sends } from "./directions.js";
-import { PanicError } from "../runtime/panic.js";
+import { ClosedError, panicOf, raisedByAwaiter, titleOf } from "./errors.js";
+import type { PanicError } from "../runtime/panic.js";
 import { Range } from "./range.js";
 import { Ring } from "../runtime/ring.js";
 import { isLive, scheduler } from "../runtime/scheduler.js";
@@ -141,6 +142,12 @@ export class Chan<in out T = void> implements SendChan<T>, RecvChan<T> {
     }
   }
 
+  async recvOrThrow(options?: WaitOptions): Promise<T> {
+    const [value, ok] = await this.recv(options);
+    if (ok) return value;
+    throw new ClosedError(`${titleOf(this.name)} is closed, and has no more values`);
+  }
+
   sendAll(values: Iterable<T> | AsyncIterable<T>, options?: WaitOptions): Promise<void> {
     return sendAll(this, values, options);
   }
@@ -168,7 +175,10 @@ export class Chan<in out T = void> implements SendChan<T>, RecvChan<T> {
       receiver.wake(undefined, false);
     }
     for (let sender; (sender = this.sendq.first);) {
-      sender.wait.fail(this.panic("send on closed channel", sender.wait));
+      const error = this.panic("send on closed channel", sender.wait);
+      // A simulation's report names the sender by itself.
+      if (isLive()) sender.wait.succeed(raisedByAwaiter(error));
+      else sender.wait.fail(error);
     }
   }
 
@@ -217,7 +227,7 @@ export class Chan<in out T = void> implements SendChan<T>, RecvChan<T> {
   }
 
   private panic(message: string, by?: Wait): PanicError {
-    const error = new PanicError(message);
+    const error = panicOf(message, this.name, by !== undefined);
     scheduler?.record("panic", this, error, by);
     return error;
   }

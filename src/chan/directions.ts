@@ -41,6 +41,8 @@ export interface RecvChan<out T> {
   readonly [receives]: () => T;
   /** Waits for a value or the close. After an abort no value has been taken. */
   recv(options?: WaitOptions): Promise<Received<T>>;
+  /** Waits for a value. Rejects with a `ClosedError` once the channel is closed and drained. After an abort no value has been taken. */
+  recvOrThrow(options?: WaitOptions): Promise<T>;
   /** Receives only if that needs no wait. `undefined` means that it would block. */
   tryRecv(): Received<T> | undefined;
   /**

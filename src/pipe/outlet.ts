@@ -3,12 +3,17 @@ import { mayGoOn, ready } from "../runtime/wait.js";
 import { parkUntil } from "../split/park-until.js";
 import type { Context } from "../sync/index.js";
 
+/** Tells the user of an item that will never be passed on. */
+export type Drop<T> = ((item: T) => void) | undefined;
+
 /** Where a source or a stage gives out its items. */
 export interface Outlet<T> {
   /** A channel's `tryRecv`, which also tells the owner that an item is wanted or has gone. */
   tryRecv(): Received<T> | undefined;
   /** Where to wait once `tryRecv` has found nothing. An outlet that is always ready has none. */
   readonly chan: Chan<T> | null;
+  /** For an item that was taken from here in vain. */
+  readonly drop: Drop<T>;
   /** Follows the close or a stop. Waits until every call up to here has ended and the source is released. */
   ended(): Promise<void>;
 }
@@ -35,8 +40,9 @@ export function receiveNow<T>(ctx: Context, from: Outlet<T>): { value: T; ok: tr
   return received?.[1] ? { value: received[0], ok: true } : undefined;
 }
 
-/** Waits until `value` is taken or `ctx` is cancelled. */
-export function send<T>(ctx: Context, to: Chan<T>, value: T): Promise<unknown> {
-  if (ctx.err() || to.trySend(value)) return ready();
-  return parkUntil(ctx.done, "select", to.sendq, value);
+/** Waits until `value` is taken, or else `ctx` is cancelled and it is dropped. */
+export function send<T>(ctx: Context, to: Chan<T>, value: T, drop: Drop<T>): Promise<unknown> {
+  if (!ctx.err() && to.trySend(value)) return ready();
+  const sent = ctx.err() ? ready(false) : parkUntil(ctx.done, "select", to.sendq, value);
+  return drop ? sent.then((ok) => ok || drop(value)) : sent;
 }

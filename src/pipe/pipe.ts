@@ -86,6 +86,11 @@ class Pipeline<T> implements Pipe<T> {
     return this.add("through()", stages.through(this.start, stage));
   }
 
+  onDrop(fn: (item: T) => unknown): Pipe<T> {
+    checkFunction("fn", fn);
+    return this.add("onDrop()", stages.onDrop(this.start, fn));
+  }
+
   forEach(fn: WorkerFunc<T, unknown>, options?: Omit<StageOptions<T>, "ordered">): Promise<void> {
     const drain = async () => {
       const start = stages.forEach(this.start, workOf(fn, options));
@@ -95,12 +100,7 @@ class Pipeline<T> implements Pipe<T> {
   }
 
   toArray(): Promise<T[]> {
-    const collect = async () => {
-      const consumer = this.run("toArray()", this.start);
-      const items: T[] = [];
-      for (let step; !(step = await consumer.next()).done;) items.push(step.value);
-      return items;
-    };
+    const collect = async () => this.run("toArray()", this.start).collect();
     return collect();
   }
 

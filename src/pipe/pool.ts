@@ -6,7 +6,7 @@ import { InOrder, NOTHING, type Slot } from "../split/split-for/in-order.js";
 import { toError } from "../split/to-error.js";
 import { CallContext } from "../sync/context/call-context.js";
 import { type Cancel, type Context, withCancel } from "../sync/index.js";
-import { receiveNow, send } from "./outlet.js";
+import { type Drop, receiveNow, send } from "./outlet.js";
 import type { Run, Start } from "./run.js";
 import { Stage } from "./stage.js";
 import type { StageOptions } from "./types.js";
@@ -19,7 +19,12 @@ export interface Plan<I, R, O> {
   /** The user's functions: one for each worker, or one for all. */
   readonly funcs: WorkerFuncs<I, R>;
   /** Emits the outputs in a result, as part of its call. A plan has at most one of this and `outputOf`. */
-  readonly spread?: (result: R, ctx: Context, emit: (output: O) => Promise<void>) => Promise<void>;
+  readonly spread?: (
+    result: R,
+    ctx: Context,
+    emit: (output: O) => Promise<void>,
+    stage: Stage<I, O>,
+  ) => Promise<void>;
   /** An item's one output, or `NOTHING`. */
   readonly outputOf?: (result: R, item: I) => O | typeof NOTHING;
   /** Whether an output waits for those of earlier items. */
@@ -52,10 +57,11 @@ export class Pool<I, R, O> extends Stage<I, O> {
     run: Run,
     ctx: Context,
     upstream: Start<I>,
+    drop: Drop<O>,
   ) {
     const room = ROOM_PER_WORKER * plan.workers;
     // A buffered output keeps its item's place in the window, so the buffer is never too small.
-    super(plan.name, run, ctx, upstream, plan.outputOf ? room : 0);
+    super(plan.name, run, ctx, upstream, drop, plan.outputOf ? room : 0);
     this.order = new InOrder(room, (output) => {
       this.chan.trySend(output);
       if (this.chan.len === 0) this.order.leave();
@@ -75,6 +81,16 @@ export class Pool<I, R, O> extends Stage<I, O> {
     return received;
   }
 
+  /** Nobody receives any more, so what is in the buffer, or waits for its turn, is dropped. */
+  override ended(): Promise<void> {
+    const { chan, drop, order } = this;
+    if (!drop) return super.ended();
+    return super.ended().then(() => {
+      while (chan.len > 0) drop(chan.tryRecv()![0]!);
+      for (const output of order.abandon()) drop(output);
+    });
+  }
+
   private startWorker(fn: WorkerFunc<I, R>): void {
     scheduler?.touch(this.subject, "write");
     const [ctx, cancel] = withCancel(this.ctx);
@@ -91,7 +107,7 @@ export class Pool<I, R, O> extends Stage<I, O> {
     let slot: Slot<O> | undefined;
     const emit = async (output: O) => {
       if (slot) await order.turn(slot, ctx.done);
-      await send(ctx, this.chan, output);
+      await send(ctx, this.chan, output, this.drop);
     };
 
     while (order.tryEnter() || (await order.enter(this.intake.done))) {
@@ -106,7 +122,9 @@ export class Pool<I, R, O> extends Stage<I, O> {
           lazyWorkers.busy();
           const result = await fn(item, own);
           if (plan.outputOf) output = plan.outputOf(result, item);
-          else if (plan.spread) await plan.spread(result, ctx, emit);
+          else if (plan.spread) await plan.spread(result, ctx, emit, this);
+        } else if (ok) {
+          this.input.drop?.(item);
         }
       } catch (error) {
         try {
@@ -117,7 +135,7 @@ export class Pool<I, R, O> extends Stage<I, O> {
         }
       }
       own = own.next();
-      if (ctx.err()) return;
+      if (ctx.err()) return output === NOTHING ? undefined : this.drop?.(output);
       order.finish(slot ?? order.reserve(), output);
       if (!ok) return;
       lazyWorkers.idle();

@@ -8,14 +8,16 @@
 //    The earlier items go on to the consumer.
 // 4. A failure counts only if its own context is live. By (3) it is then earlier than any failure
 //    so far, and takes that one's place.
+// 5. An item has one owner at a time. An owner that stops drops the item, and so does not lose it.
+// 6. A clean-up that fails counts only if nothing else does.
 
 import { scheduler, type Subject } from "../runtime/scheduler.js";
 import type { Source } from "../runtime/source.js";
 import { type Cancel, type Context, withCancel } from "../sync/index.js";
-import { type Outlet, receive, receiveNow } from "./outlet.js";
+import { type Drop, type Outlet, receive, receiveNow } from "./outlet.js";
 
 /** Starts a source and its stages, which run until their items end or `ctx` is cancelled. */
-export type Start<T> = (run: Run, ctx: Context) => Outlet<T>;
+export type Start<T> = (run: Run, ctx: Context, drop?: Drop<T>) => Outlet<T>;
 
 /** What the stages of one run share. */
 export class Run {
@@ -24,6 +26,8 @@ export class Run {
   /** Whether the failure may have changed an output, as it does a batch that it cuts short. */
   private shows = false;
   private over = false;
+  private readonly cleanUps = new Set<Promise<void>>();
+  private cleanUpFailure: { error: unknown } | undefined = undefined;
 
   /** @param stop Cancels every stage. */
   constructor(readonly stop: Cancel) {
@@ -49,6 +53,29 @@ export class Run {
     scheduler?.touch(this.subject, "write");
     // That output is wrong if a failure ended the input, so nobody may get it without the error.
     if (this.failure) this.shows = true;
+  }
+
+  /** The run waits for `action` before it settles. */
+  cleanUp(action: () => unknown): void {
+    scheduler?.touch(this.subject, "write");
+    const attempt = async () => void (await action());
+    const done: Promise<void> = attempt()
+      .catch((error: unknown) => this.failedCleanUp(error))
+      .then(() => void this.cleanUps.delete(done));
+    this.cleanUps.add(done);
+  }
+
+  failedCleanUp(error: unknown): void {
+    scheduler?.touch(this.subject, "write");
+    this.cleanUpFailure ??= { error };
+  }
+
+  /** Waits for the clean-ups. Throws `failure`, or else theirs to the first who asks (6). */
+  async settle(failure: { error: unknown } | undefined): Promise<void> {
+    while (this.cleanUps.size > 0) await Promise.all(this.cleanUps);
+    failure ??= this.cleanUpFailure;
+    this.cleanUpFailure = undefined;
+    if (failure) throw failure.error;
   }
 
   /** Stops the run for the consumer. Gives its failure, if any, to the first to end it. */
@@ -93,9 +120,23 @@ export class Consumer<T> implements AsyncIterableIterator<T>, Source<T> {
     return this.release().then(() => DONE);
   }
 
-  release(): Promise<void> {
+  async release(): Promise<void> {
     this.run.end(this.parent);
-    return this.last.ended();
+    await this.last.ended();
+    return this.run.settle(undefined);
+  }
+
+  /** All the items. If the run fails, nobody gets those that were collected, so they are dropped. */
+  async collect(): Promise<T[]> {
+    const items: T[] = [];
+    try {
+      for (let step; !(step = await this.next()).done;) items.push(step.value);
+      return items;
+    } catch (error) {
+      for (const item of items) this.last.drop?.(item);
+      await this.run.settle({ error });
+      throw error;
+    }
   }
 
   [Symbol.asyncIterator](): this {
@@ -108,7 +149,7 @@ export class Consumer<T> implements AsyncIterableIterator<T>, Source<T> {
 
     const failure = this.run.end(this.parent);
     await this.last.ended();
-    if (failure) throw failure.error;
+    await this.run.settle(failure);
     return DONE;
   }
 }

@@ -4,7 +4,7 @@ import { scheduler, type Subject } from "../runtime/scheduler.js";
 import { WaitQueue, wakeAll } from "../runtime/wait-queue.js";
 import { park, ready } from "../runtime/wait.js";
 import { type Cancel, type Context, withCancel } from "../sync/index.js";
-import { type Next, type Outlet, receive, send } from "./outlet.js";
+import { type Drop, type Next, type Outlet, receive, send } from "./outlet.js";
 import type { Run, Start } from "./run.js";
 
 /** Some goroutines between an input and an output. It keeps rules 1 and 2 of run.ts for them. */
@@ -26,6 +26,7 @@ export class Stage<I, O> implements Outlet<O> {
     readonly run: Run,
     readonly ctx: Context,
     upstream: Start<I>,
+    public drop: Drop<O>,
     capacity = 0,
   ) {
     this.chan = new Chan(capacity, { name });
@@ -59,7 +60,7 @@ export class Stage<I, O> implements Outlet<O> {
   }
 
   send(value: O): Promise<unknown> {
-    return send(this.ctx, this.chan, value);
+    return send(this.ctx, this.chan, value, this.drop);
   }
 
   /** Stops the stages before this one, which has had all that it needs. */

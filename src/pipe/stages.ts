@@ -26,16 +26,35 @@ export function checkValues(name: string, values: unknown): void {
 
 export function source<T>(values: Iterable<T> | AsyncIterable<T>): Start<T> {
   holdErrors(values);
-  return (run, ctx) => outletOf(ctx, values, (error) => run.fail(ctx, error));
+  return (run, ctx, drop) =>
+    outletOf(ctx, values, {
+      fail: (error) => run.fail(ctx, error),
+      failedCleanUp: (error) => run.failedCleanUp(error),
+      drop,
+    });
+}
+
+export function onDrop<T>(upstream: Start<T>, fn: (item: T) => unknown): Start<T> {
+  return (run, ctx, drop) =>
+    upstream(run, ctx, (item) => {
+      run.cleanUp(() => fn(item));
+      drop?.(item);
+    });
+}
+
+/** For a stage whose outputs are its inputs: with no `onDrop` of its own, it uses the one before it. */
+function inheriting<T>(stage: Stage<T, T>): Stage<T, T> {
+  stage.drop ??= stage.input.drop;
+  return stage;
 }
 
 function pool<I, R, O>(
   upstream: Start<I>,
   { ordered, ...work }: Work<I, R>,
   own: Partial<Plan<I, R, O>> & { name: string },
-): Start<O> {
+): (...args: Parameters<Start<O>>) => Pool<I, R, O> {
   const plan = { ...work, keepsOrder: ordered, sparesEarlier: ordered, ...own };
-  return (run, ctx) => new Pool(plan, run, ctx, upstream);
+  return (run, ctx, drop) => new Pool(plan, run, ctx, upstream, drop);
 }
 
 export function map<T, R>(upstream: Start<T>, work: Work<T, R>): Start<R> {
@@ -43,10 +62,11 @@ export function map<T, R>(upstream: Start<T>, work: Work<T, R>): Start<R> {
 }
 
 export function filter<T>(upstream: Start<T>, work: Work<T, unknown>): Start<T> {
-  return pool(upstream, work, {
+  const start = pool<T, unknown, T>(upstream, work, {
     name: "filter",
     outputOf: (keep, item) => (keep ? item : NOTHING),
   });
+  return (...args) => inheriting(start(...args));
 }
 
 /** It has no outputs, so a slow call holds nobody up. */
@@ -58,22 +78,32 @@ export function flatMap<T, R>(
   upstream: Start<T>,
   work: Work<T, Iterable<R> | AsyncIterable<R>>,
 ): Start<R> {
-  return pool(upstream, work, {
+  return pool<T, Iterable<R> | AsyncIterable<R>, R>(upstream, work, {
     name: "flatMap",
-    async spread(values, ctx, emit) {
+    async spread(values, ctx, emit, { run, drop }) {
       checkValues("the result of flatMap's fn", values);
       let failure: { error: unknown } | undefined;
-      const outlet = outletOf(ctx, values, (error) => (failure = { error }));
+      const outlet = outletOf(ctx, values, {
+        fail: (error) => (failure = { error }),
+        failedCleanUp: (error) => run.failedCleanUp(error),
+        drop,
+      });
       for (let next; (next = await receive(ctx, outlet)).ok;) await emit(next.value);
       if (failure) throw failure.error;
+      // What a generator has yet to yield does not exist, but the rest of a collection does.
+      if (drop && (Array.isArray(values) || values instanceof Set)) {
+        for (let left; (left = outlet.tryRecv())?.[1];) drop(left[0]);
+      }
       await outlet.ended();
     },
   });
 }
 
 export function batch<T>(upstream: Start<T>, size: number, within = Infinity): Start<T[]> {
-  return (run, ctx) => {
-    const stage = new Stage<T, T[]>("batch", run, ctx, upstream);
+  return (run, ctx, drop) => {
+    const stage = new Stage<T, T[]>("batch", run, ctx, upstream, drop);
+    const dropOne = stage.input.drop;
+    if (dropOne) stage.drop ??= (items) => items.forEach((item) => dropOne(item));
     return stage.go(async function batcher() {
       for (let next; (next = await stage.recv()).ok;) {
         const items = [next.value];
@@ -90,8 +120,8 @@ export function batch<T>(upstream: Start<T>, size: number, within = Infinity): S
 }
 
 export function take<T>(upstream: Start<T>, count: number): Start<T> {
-  return (run, ctx) => {
-    const stage = new Stage<T, T>("take", run, ctx, upstream);
+  return (run, ctx, drop) => {
+    const stage = inheriting(new Stage<T, T>("take", run, ctx, upstream, drop));
     if (count === 0) stage.enough();
     return stage.go(async function taker() {
       for (let next, left = count; (next = await stage.recv()).ok;) {
@@ -106,11 +136,13 @@ export function through<T, R>(
   upstream: Start<T>,
   own: (input: RecvChan<T>, done: RecvChan<void>) => RecvChan<R>,
 ): Start<R> {
-  return (run, ctx) => {
-    const stage = new Stage<T, R>("through", run, ctx, upstream);
+  return (run, ctx, drop) => {
+    const stage = new Stage<T, R>("through", run, ctx, upstream, drop);
     const input = new Chan<T>(0, { name: "input" });
     stage.go(async function feeder() {
-      for (let next; (next = await stage.recv()).ok;) await send(stage.intake, input, next.value);
+      for (let next; (next = await stage.recv()).ok;) {
+        await send(stage.intake, input, next.value, stage.input.drop);
+      }
       if (!stage.intake.err()) run.flushing();
       input.close();
     });

@@ -36,6 +36,11 @@ export interface Pipe<T> extends AsyncIterable<T> {
   take(count: number): Pipe<T>;
   /** Adds a stage made of channels. It closes its output when `input` closes, and gives up when `done` does. */
   through<R>(stage: (input: RecvChan<T>, done: RecvChan<void>) => RecvChan<R>): Pipe<R>;
+  /**
+   * Hears of each item that the stage before has produced and that is never passed on, whatever ends
+   * the run. Use it to close what an item holds. The run awaits `fn` before it settles.
+   */
+  onDrop(fn: (item: T) => unknown): Pipe<T>;
   /** Runs the pipe, and calls `fn` for each item. Rejects with the first failure, or `ctx.err()`. */
   forEach(fn: WorkerFunc<T, unknown>, options?: Omit<StageOptions<T>, "ordered">): Promise<void>;
   /** Runs the pipe, and collects its items. Rejects with the first failure, or `ctx.err()`. */

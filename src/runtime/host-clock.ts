@@ -56,6 +56,9 @@ function realAlarm(ms: number, ring: () => void): () => void {
     urgently(ring);
   });
   let clear: (() => void) | undefined;
+  let lastLeft: number | undefined;
+  // A test may turn fake timers on while this alarm is set.
+  const timers = { setTimeout, clearTimeout };
 
   function cancel(): void {
     pending.remove(alarm);
@@ -64,9 +67,11 @@ function realAlarm(ms: number, ring: () => void): () => void {
   function check(): void {
     if (alarm.index < 0) return;
     const left = alarm.due - performance.now();
-    // Far too early means a fake timer of a kind that is not marked, and then the timer is right.
-    if (left >= 2) return alarm.ring();
-    if (left > 0 || pending.soonest !== alarm) clear = timeout(1, check);
+    // Far too early means a fake timer of a kind that is not marked, and no time gone by means a fake
+    // clock. Either way the timer is right.
+    if (left >= 2 || (left > 0 && left === lastLeft)) return alarm.ring();
+    lastLeft = left;
+    if (left > 0 || pending.soonest !== alarm) clear = timeout(1, check, timers);
     if (left <= 0) pending.soonest!.ring();
   }
 
@@ -75,9 +80,11 @@ function realAlarm(ms: number, ring: () => void): () => void {
   return cancel;
 }
 
+type Timers = Pick<typeof globalThis, "setTimeout" | "clearTimeout">;
+
 /** A `setTimeout` of any length. */
-function timeout(ms: number, callback: () => void): () => void {
-  const clear = clearTimeout;
+function timeout(ms: number, callback: () => void, timers: Timers = globalThis): () => void {
+  const { setTimeout, clearTimeout: clear } = timers;
   let handle: ReturnType<typeof setTimeout>;
   function wait(left: number): void {
     handle =

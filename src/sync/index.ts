@@ -17,7 +17,7 @@ export {
 } from "./context/context.js";
 export { notifyContext } from "./context/notify-context.js";
 export { ErrGroup } from "./err-group.js";
-export type { Locker } from "./locker.js";
+export type { Guard, Locker } from "./locker.js";
 export { Mutex } from "./mutex.js";
 export { Once } from "./once.js";
 export { onceValue } from "./once-value.js";

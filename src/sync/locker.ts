@@ -1,9 +1,26 @@
 import { checkFunction } from "../runtime/arguments.js";
+import { DISPOSE, type Usable } from "../runtime/dispose.js";
+
+/** A hold on a lock, or on permits. `using` releases it at the end of its block, and only once. */
+export type Guard = Usable;
 
 /** Anything that can be locked and unlocked, such as a `Mutex`. */
 export interface Locker {
   lock(): Promise<void>;
   unlock(): void;
+}
+
+/** Go's `lock(); defer unlock()`. */
+export async function guarding(locked: Promise<void>, unlock: () => void): Promise<Guard> {
+  await locked;
+  let isHeld = true;
+  return {
+    [DISPOSE]() {
+      if (!isHeld) return;
+      isHeld = false;
+      unlock();
+    },
+  } as unknown as Guard;
 }
 
 /** Go's `lock(); defer unlock(); fn()`. */

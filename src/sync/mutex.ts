@@ -1,5 +1,5 @@
 import { nameOf, type NameOptions, type WaitOptions } from "../runtime/arguments.js";
-import { holding, type Locker } from "./locker.js";
+import { type Guard, guarding, holding, type Locker } from "./locker.js";
 import { Permits } from "./permits.js";
 
 /**
@@ -44,6 +44,11 @@ export class Mutex implements Locker {
   unlock(): void {
     if (this.permits.held === 0) throw this.permits.misuse("sync: unlock of unlocked mutex");
     this.permits.give("unlock", 1);
+  }
+
+  /** Waits for the lock, for `using` to release. After an abort it is not held. */
+  guard(options?: WaitOptions): Promise<Guard> {
+    return guarding(this.lock(options), () => this.unlock());
   }
 
   /** Holds the lock until `fn` ends. An abort withdraws only the wait for the lock. */

@@ -1,5 +1,5 @@
 import { nameOf, type NameOptions, type WaitOptions } from "../runtime/arguments.js";
-import { holding, type Locker } from "./locker.js";
+import { type Guard, guarding, holding, type Locker } from "./locker.js";
 import { Permits } from "./permits.js";
 
 /** A reader takes one permit, and a writer all of them. */
@@ -43,6 +43,11 @@ export class RWMutex implements Locker {
     this.permits.give("unlock", ALL);
   }
 
+  /** Waits for the write lock, for `using` to release. After an abort it is not held. */
+  guard(options?: WaitOptions): Promise<Guard> {
+    return guarding(this.lock(options), () => this.unlock());
+  }
+
   /** Holds the write lock until `fn` ends. An abort withdraws only the wait for the lock. */
   withLock<T>(fn: () => T, options?: WaitOptions): Promise<Awaited<T>> {
     return holding({ lock: () => this.lock(options), unlock: () => this.unlock() }, fn);
@@ -63,6 +68,11 @@ export class RWMutex implements Locker {
     const { held } = this.permits;
     if (held === 0 || held === ALL) throw this.permits.misuse("sync: RUnlock of unlocked RWMutex");
     this.permits.give("rUnlock", 1);
+  }
+
+  /** Waits for a read lock, for `using` to release. After an abort it is not held. */
+  rGuard(options?: WaitOptions): Promise<Guard> {
+    return guarding(this.rLock(options), () => this.rUnlock());
   }
 
   /** Holds a read lock until `fn` ends. An abort withdraws only the wait for the lock. */

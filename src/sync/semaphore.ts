@@ -6,6 +6,7 @@ import {
   wrongNumber,
 } from "../runtime/arguments.js";
 import { failed } from "../runtime/wait.js";
+import { type Guard, guarding } from "./locker.js";
 import { Permits } from "./permits.js";
 
 /**
@@ -42,6 +43,11 @@ export class Semaphore {
       return failed(wrongNumber("n", `a whole number from 0 to the size, ${size}`, n));
     }
     return this.permits.take("acquire", n, options);
+  }
+
+  /** Waits for `n` permits, for `using` to release. After an abort none is held. */
+  guard(n = 1, options?: WaitOptions): Promise<Guard> {
+    return guarding(this.acquire(n, options), () => this.release(n));
   }
 
   /** Takes `n` permits only if that needs no wait. */

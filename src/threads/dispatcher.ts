@@ -6,9 +6,12 @@ import { toError } from "../split/to-error.js";
 import type { Job } from "./job.js";
 import type { Setup } from "./protocol.js";
 import { LARGEST_BATCH, type Owner, Thread } from "./thread.js";
+import { weigh } from "./weigh.js";
 
 /** A batch is sized to take about this long, beside which a round trip to the thread is small. */
 const BATCH_MS = 20;
+/** A thread holds a whole batch at once, so it is kept to about this size, or to one job. */
+const BATCH_BYTES = 2 ** 20;
 /** After a thread has failed to load the module, the others carry on alone for this long. */
 const RELOAD_MS = 1000;
 
@@ -148,10 +151,12 @@ export class Dispatcher implements Owner {
   private dequeue(): Job[] {
     const share = Math.min(this.batchSize, Math.ceil(this.queued / this.count("idle")));
     const jobs: Job[] = [];
+    let bytes = 0;
     while (jobs.length < share && this.queued > 0) {
       const job = this.returned.pop() ?? this.queue.shift();
       if (job.settled) continue;
-      if (job.travelsAlone) {
+      if (share > 1) bytes += weigh(job.parcel, BATCH_BYTES);
+      if (job.travelsAlone || bytes >= BATCH_BYTES) {
         if (jobs.length === 0) return [job];
         this.returned.push(job);
         break;

@@ -5,13 +5,13 @@ import workerThreads from "node:worker_threads";
 import { load } from "./load.js";
 import { forwardOutput } from "./output.js";
 import { post, unpack } from "./parcel.js";
-import { move, PACKED } from "./protocol.js";
+import { LISTENING, move, PACKED } from "./protocol.js";
 
 if (workerThreads.workerData?.[PACKED]) {
   Object.assign(workerThreads, { workerData: unpack(workerThreads.workerData[PACKED]) });
   syncBuiltinESMExports();
 }
-workerThreads.parentPort?.once("message", serve);
+workerThreads.parentPort?.once("message", serve).postMessage(LISTENING);
 
 /** @param {import("./protocol.js").Setup} setup */
 async function serve({ url, name, cells, port }) {

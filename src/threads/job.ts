@@ -13,6 +13,12 @@ export class Job {
   watchlist: Watchlist | undefined = undefined;
   /** Takes each value that a stream yields. */
   onYield: ((value: unknown) => void) | undefined = undefined;
+  /** Is called as it starts on its thread, or else as it settles. */
+  onStart: (() => void) | undefined = undefined;
+  /** It was in a batch that a thread had no room for. */
+  isSuspect = false;
+  /** Whether it is tied to the first thread that it is sent to, as what was transferred there is. */
+  readonly cannotMove: boolean;
   private resolve!: (result: unknown) => void;
   private reject!: (error: unknown) => void;
 
@@ -20,30 +26,32 @@ export class Job {
     readonly kind: Kind,
     public parcel?: Parcel,
     /** What is transferred with it. */
-    readonly moved?: Moved,
+    public moved?: Moved,
     readonly timeout = Infinity,
   ) {
+    this.cannotMove = kind === "teardown" || moved !== undefined;
     this.promise = new Promise((resolve, reject) => {
       this.resolve = resolve;
       this.reject = reject;
     });
   }
 
-  /** Whether it is tied to the first thread that it is sent to, as what was transferred there is. */
-  get cannotMove(): boolean {
-    return this.kind === "teardown" || this.moved !== undefined;
-  }
-
   /** A stream holds its thread for long, so it is not batched either. */
   get travelsAlone(): boolean {
-    return this.kind === "stream" || this.cannotMove;
+    return this.kind === "stream" || this.cannotMove || this.isSuspect;
+  }
+
+  start(): void {
+    this.onStart?.();
+    this.onStart = undefined;
   }
 
   /** Only the first call counts, so the late reply to an abandoned job is dropped. */
   settle(ok: boolean, outcome: unknown): void {
     if (this.settled) return;
     this.settled = true;
-    this.parcel = undefined;
+    this.parcel = this.moved = undefined;
+    this.start();
     this.watchlist?.remove(this);
     if (ok) this.resolve(outcome);
     else this.reject(outcome);

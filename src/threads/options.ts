@@ -15,7 +15,7 @@ export interface ThreadPoolOptions {
   readonly threads?: number | undefined;
   /** Cloned now. The module imports it as `workerData` from `node:worker_threads`. */
   readonly workerData?: unknown;
-  /** Node's limits on each thread's memory. A thread that passes one ends, and fails its job. */
+  /** Node's limits on each thread's heap. A thread that passes one ends, and fails its job. They do not cover buffers. */
   readonly resourceLimits?:
     | {
         readonly maxOldGenerationSizeMb?: number | undefined;

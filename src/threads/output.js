@@ -44,12 +44,15 @@ export function forwardOutput(port) {
  * @param {(callback: () => void) => void} later Lets timers run, or a job that logs for ever would never time out.
  */
 export function writeOutput({ stream, bytes, gate }, later) {
-  process[stream].write(Buffer.from(bytes, "latin1"));
-  if (!gate) return;
   const open = () => {
+    if (!gate) return;
     Atomics.store(gate, 0, 1);
     Atomics.notify(gate, 0);
   };
-  if (process[stream].writableNeedDrain) process[stream].once("drain", open);
-  else later(open);
+  // A write's callback comes even if the reader has gone, and "drain" does not.
+  let isBehind = false;
+  process[stream].write(Buffer.from(bytes, "latin1"), () => isBehind && later(open));
+  if (!gate) return;
+  isBehind = process[stream].writableNeedDrain;
+  if (!isBehind) later(open);
 }

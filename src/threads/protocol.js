@@ -22,6 +22,9 @@
  * Each started job, in order, ends with its result's parcel or with `thrown`.
  */
 
+/** A thread sends this before it is given its `Setup`, which a preloaded module could otherwise take. */
+export const LISTENING = "gochan.listening";
+
 /** The key under which `workerData` travels, if it has to be unpacked. */
 export const PACKED = "gochan.parcel";
 

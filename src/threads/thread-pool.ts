@@ -3,6 +3,8 @@ import { pathToFileURL } from "node:url";
 import { isAborted, onAbort, reasonOf } from "../runtime/abort.js";
 import { liveSignal, type WaitOptions, wrong } from "../runtime/arguments.js";
 import { fromFunction, type WorkerFuncs } from "../split/index.js";
+import { WHILE_QUEUED } from "../split/split-for/worker-funcs.js";
+import { Ctx } from "../sync/context/context.js";
 import { Dispatcher } from "./dispatcher.js";
 import { Job } from "./job.js";
 import {
@@ -65,6 +67,8 @@ export class ThreadPool<J = unknown, R = unknown> {
     try {
       const signal = this.admit(options);
       const accepted = this.newJob("run", job, options);
+      const whileQueued = options instanceof Ctx ? options.value(WHILE_QUEUED) : undefined;
+      accepted.onStart = (whileQueued as (() => () => void) | undefined)?.();
       this.start(accepted, signal);
       return accepted.promise as Promise<R>;
     } catch (error) {

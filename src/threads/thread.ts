@@ -7,7 +7,7 @@ import type { Job } from "./job.js";
 import { writeOutput } from "./output.js";
 import { isPrimitive } from "./packing.js";
 import { unpack } from "./parcel.js";
-import { type Batch, move, type Reply, type Setup } from "./protocol.js";
+import { type Batch, LISTENING, move, type Reply, type Setup } from "./protocol.js";
 
 export const LARGEST_BATCH = 1024;
 
@@ -29,6 +29,8 @@ export class Thread {
   /** The batch, with a gap for each job that has replied or has been taken back. */
   private jobs: (Job | undefined)[] = [];
   private hasServed = false;
+  private isListening = false;
+  private module: Pick<Setup, "url" | "name"> | undefined = undefined;
   private cursor = 0;
   private number = 0;
   private stopTimer: (() => void) | undefined = undefined;
@@ -46,7 +48,14 @@ export class Thread {
         if (this.pending > 0) this.drain();
       })
       .unref();
+    const onMessage = (message: unknown) => {
+      if (message !== LISTENING) return;
+      worker.off("message", onMessage);
+      this.isListening = true;
+      this.sendSetup();
+    };
     worker
+      .on("message", onMessage)
       .on("error", (error) => this.crashed(error))
       .on("exit", (code) => this.crashed(new Error(`worker exited with code: ${code}`)))
       .unref();
@@ -57,16 +66,20 @@ export class Thread {
   }
 
   load(module: Pick<Setup, "url" | "name">): void {
-    const port = this.channel.port2;
     this.state = "loading";
+    this.module = module;
     this.worker.ref();
-    this.worker.postMessage({ ...module, cells: this.cells, port } satisfies Setup, [port]);
+    this.sendSetup();
   }
 
   run(jobs: Job[]): void {
     const { kind, moved } = jobs[0]!;
     this.number = (this.number % 2 ** 30) + 1;
-    const batch: Batch = [this.number, kind, jobs.some((job) => job.timeout < Infinity)];
+    const batch: Batch = [
+      this.number,
+      kind,
+      jobs.some((job) => job.timeout < Infinity || job.onStart),
+    ];
     jobs.forEach((job, index) => {
       job.thread = this;
       job.index = index;
@@ -122,6 +135,12 @@ export class Thread {
     await this.worker.terminate();
   }
 
+  private sendSetup(): void {
+    if (!this.module || !this.isListening || this.state === "ended") return;
+    const port = this.channel.port2;
+    this.worker.postMessage({ ...this.module, cells: this.cells, port } satisfies Setup, [port]);
+  }
+
   private crashed(cause: unknown): void {
     this.drain();
     if (this.state === "ended") return;
@@ -129,8 +148,15 @@ export class Thread {
     const error = new Error(`the thread ended before it finished this job: ${message}`, { cause });
     const job = this.current();
     const started = job && Atomics.load(this.cells, job.index) !== this.number;
-    if (started || job?.cannotMove) this.answer(false, error);
-    else if (this.hasLoaded) {
+    // Reading a batch can use up a thread's memory before any job has started.
+    const hadNoRoom =
+      job && !started && (cause as { code?: string }).code === "ERR_WORKER_OUT_OF_MEMORY";
+    if (started || job?.cannotMove || (hadNoRoom && job.isSuspect)) {
+      this.answer(false, error);
+    } else if (hadNoRoom) {
+      this.hasServed = true;
+      for (const each of this.jobs) if (each) each.isSuspect = true;
+    } else if (this.hasLoaded) {
       process.emitWarning(`a ThreadPool thread crashed between jobs: ${message}`);
     }
     void this.end(error, this.state === "cold" ? undefined : error);
@@ -170,6 +196,7 @@ export class Thread {
   }
 
   private startTimer(job: Job | undefined): void {
+    job?.start();
     if (!job || job.timeout === Infinity) return;
     const expire = () => this.interrupt(job, new DeadlineExceededError(job.timeout));
     this.stopTimer = hostClock.alarm(job.timeout, expire);

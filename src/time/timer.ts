@@ -3,6 +3,7 @@ import { checkMilliseconds } from "../runtime/arguments.js";
 import { Chan } from "../chan/chan.js";
 import { type Clock, currentClock } from "../runtime/clock.js";
 import type { Received, RecvChan } from "../chan/directions.js";
+import { DISPOSE, type Usable } from "../runtime/dispose.js";
 import { PanicError } from "../runtime/panic.js";
 import { scheduler } from "../runtime/scheduler.js";
 
@@ -92,12 +93,21 @@ export function after(ms: number): RecvChan<number> {
   return new Timer(ms).c;
 }
 
-/** Delivers the time on `c`, once, after `ms`. */
-export class Timer {
+/** What `using` stops at the end of its block. The types have the method only where they know of `using`. */
+const Stoppable = /* @__PURE__ */ (() =>
+  class {
+    [DISPOSE](this: { stop(): unknown }): void {
+      this.stop();
+    }
+  })() as unknown as new () => Usable;
+
+/** Delivers the time on `c`, once, after `ms`. `using` stops it. */
+export class Timer extends Stoppable {
   private readonly chan = new TimerChan();
   readonly c: RecvChan<number> = this.chan;
 
   constructor(ms: number) {
+    super();
     this.reset(ms);
   }
 
@@ -114,7 +124,7 @@ export class Timer {
 }
 
 /**
- * Delivers the time on `c` every `ms`. A slow receiver misses ticks; they do not pile up.
+ * Delivers the time on `c` every `ms`. A slow receiver misses ticks; they do not pile up. `using` stops it.
  *
  * @example
  * ```ts
@@ -131,11 +141,12 @@ export class Timer {
  * tick 2
  * ```
  */
-export class Ticker {
+export class Ticker extends Stoppable {
   private readonly chan = new TimerChan();
   readonly c: RecvChan<number> = this.chan;
 
   constructor(ms: number) {
+    super();
     this.start(ms, "NewTicker");
   }
 

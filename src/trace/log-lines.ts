@@ -5,6 +5,9 @@ import { Chan } from "../chan/chan.js";
 import type { WaitQueue } from "../runtime/wait-queue.js";
 import {
   background,
+  Broadcast,
+  ErrGroup,
+  SingleFlight,
   Cond,
   type Context,
   Mutex,
@@ -14,6 +17,7 @@ import {
   WaitGroup,
 } from "../sync/index.js";
 import type { Permits } from "../sync/permits.js";
+import { Limiter } from "../time/index.js";
 import { counted, plainName } from "./preview.js";
 
 type Fact = string | false | undefined;
@@ -91,5 +95,27 @@ export function installLogLines(): void {
   show(WaitGroup.prototype, (group) => queueLine(group["waiters"], `counter ${group["count"]}`));
   show(Once.prototype, (once) => queueLine(once["waiters"], once["state"]));
   show(Cond.prototype, (cond) => condLine(cond["waiters"]));
+  show(ErrGroup.prototype, (group) =>
+    line(
+      "ErrGroup",
+      undefined,
+      `${group["members"]["count"]} unfinished`,
+      group["failure"] && "failed",
+    ),
+  );
+  show(Limiter.prototype, (limiter) =>
+    queueLine(limiter["waiters"], `${limiter["perSecond"]} a second, burst ${limiter["burst"]}`),
+  );
+  show(Broadcast.prototype as Broadcast<unknown>, (it) =>
+    line(
+      "Broadcast",
+      undefined,
+      counted(it["subscribers"].size, "subscriber"),
+      it["closed"] && "closed",
+    ),
+  );
+  show(SingleFlight.prototype as SingleFlight<unknown, unknown>, (it) =>
+    line("SingleFlight", undefined, `${it["flights"].size} in flight`),
+  );
   show(Object.getPrototypeOf(background()) as Context, contextLine);
 }

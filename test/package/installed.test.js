@@ -81,7 +81,7 @@ test("from a git URL and with no optional peer, it does too", () =>
 test("the entries export just the public API", () => {
   const list = (entry) => node(project, "-p", `Object.keys(require("${entry}")).join(" ")`).trim();
   expect(list("gochan")).toBe(
-    "Broadcast CanceledError Chan Cond ContextCancelError DeadlineExceededError ErrGroup JobChannelFullError " +
+    "Broadcast CanceledError Chan ClosedError Cond ContextCancelError DeadlineExceededError ErrGroup JobChannelFullError " +
       "Limiter Mutex Once PanicError Processor RWMutex Semaphore SingleFlight Splitter Ticker Timer " +
       "UserCancelError WaitGroup after afterCancel afterFunc background fanOut fromErrorFunction " +
       "fromErrorFunctions fromFunction fromFunctions go gosched merge newWorker notifyContext now onceValue " +
@@ -89,7 +89,7 @@ test("the entries export just the public API", () => {
       "withTimeout withValue withoutCancel",
   );
   expect(list("gochan/testing")).toBe(
-    "SimulationError choose explore external externalize formatTrace settle simulate toHtml toMermaid watch",
+    "SimulationError choose explore external externalize fake formatTrace settle simulate toHtml toMermaid watch",
   );
   expect(list("gochan/fast-check")).toBe("checkLinearizable checkStage schedules");
   expect(list("gochan/threads")).toBe("ThreadPool transfer");

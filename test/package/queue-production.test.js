@@ -149,6 +149,12 @@ describe.each(Object.keys(peers))("with %s", (client) => {
 
 const start = (...settings) => startRig(projects.ioredis, ...settings);
 
+function serve(rig, funcs) {
+  const [ctx, stop] = rig.withCancel(rig.background());
+  const served = rig.serve(ctx, "q", funcs, rig);
+  onTestFinished(() => (stop(), served));
+}
+
 test("a job that kills its workers fails, and the jobs beside it succeed", async () => {
   const rig = await start();
   const pool = rig.pool();
@@ -181,6 +187,21 @@ test("a worker goes back to many jobs at once after it has run one alone", async
   await until(() => worker.lines).toEqual(["suspect", ...range(4)]);
 });
 
+test("suspects that wait for other jobs of their queue hold a worker up only for a while", async () => {
+  const rig = await start();
+  const pool = rig.pool();
+  const parents = Promise.all(range(4).map((id) => pool.run({ parent: id })));
+  await until(rig.waiting).toBe(4);
+  for (const id of await rig.admin.lrange("bull:q:wait", 0, -1))
+    await rig.admin.hset(`bull:q:${id}`, "stc", 2);
+  const perform = ({ parent, child }) => child ?? pool.run({ child: parent });
+  serve(rig, Array(8).fill(perform));
+  expect(await Promise.all([parents, pool.run({ child: "unrelated" })])).toEqual([
+    range(4),
+    "unrelated",
+  ]);
+});
+
 test("a prefix keeps one queue's jobs from another of the same name", async () => {
   const rig = await start();
   const [staging, pool] = [rig.worker({ prefix: "staging" }), rig.pool({ prefix: "staging" })];
@@ -195,12 +216,6 @@ test("a prefix keeps one queue's jobs from another of the same name", async () =
 });
 
 describe("a timeout", () => {
-  function serve(rig, funcs) {
-    const [ctx, stop] = rig.withCancel(rig.background());
-    const served = rig.serve(ctx, "q", funcs, rig);
-    onTestFinished(() => (stop(), served));
-  }
-
   test("ends the job's context, and rejects; a job's own overrides the pool's", async () => {
     const rig = await start();
     const ends = [];
@@ -222,6 +237,39 @@ describe("a timeout", () => {
     const worker = new Worker("q", () => new Promise(() => {}), { connection: rig.connection });
     onTestFinished(() => worker.close(true));
     await expect(rig.pool().run(1, { timeout: 20 })).rejects.toThrow(rig.DeadlineExceededError);
+  });
+
+  test("rejects though the function ignores its context", async () => {
+    const rig = await start();
+    let end;
+    serve(rig, [() => new Promise((resolve) => (end = resolve))]);
+    await expect(rig.pool().run(1, { timeout: 20 })).rejects.toThrow(rig.DeadlineExceededError);
+    end();
+  });
+
+  test("that is shorter than the lease starts afresh when the worker dies", async () => {
+    const rig = await start();
+    const first = rig.worker({ lease: 3000 });
+    const outcome = rig.pool().run({ id: 1, ms: 500 }, { timeout: 1500 });
+    await until(() => first.lines).toEqual([1]);
+    first.kill("SIGKILL");
+    rig.worker({ lease: 3000 });
+    expect(await outcome).toBe(1);
+  });
+
+  test("leaves out the wait for a thread, and counts the time on it", async () => {
+    const rig = await start();
+    const { ThreadPool } = rig.require("gochan/threads");
+    const code = "export default (ms) => new Promise((ok) => setTimeout(ok, ms, ms))";
+    const threads = new ThreadPool(`data:text/javascript,${code}`, {
+      threads: 2,
+      onAbort: "terminate",
+    });
+    onTestFinished(() => threads.close());
+    serve(rig, threads.funcs);
+    const pool = rig.pool({ timeout: 1000 });
+    expect(await Promise.all(range(50).map(() => pool.run(100)))).toEqual(range(50).fill(100));
+    await expect(pool.run(1e6, { timeout: 50 })).rejects.toThrow(rig.DeadlineExceededError);
   });
 
   test("leaves out the time in the queue, and the wait to run alone", async () => {

@@ -73,6 +73,22 @@ test("a project on BullMQ 5 and ioredis 4 can install gochan, and only a queue a
   );
 });
 
+test.each(["6.0.8", "6.3.8"])(
+  "a node-redis client on BullMQ %s is told to upgrade that",
+  async (version) => {
+    const rig = await startRig(project);
+    const code = `
+    const connection = require("redis").createClient({ url: process.env.REDIS_URL });
+    connection.connect()
+      .then(() => new (require("gochan/bullmq").QueuePool)("q", { connection }).run(1))
+      .catch((error) => (console.log(error.message), process.exit()));`;
+    const old = projectWith(`queue-bullmq-${version}`, `bullmq@${version}`, "ioredis@5", "redis@5");
+    expect(node(old, ["-e", code], { REDIS_URL: urlOf(rig.connection) })).toContain(
+      "needs BullMQ 6.3.16",
+    );
+  },
+);
+
 test("the connection may be a node-redis client", async () => {
   const rig = await startRig(project);
   const code = `

@@ -32,10 +32,10 @@ describe.each(runners)("in %s, a call's signal", (_, run) => {
     expect(counts).toEqual(range(20).fill(1));
   });
 
-  test("is freed with its listeners while the run goes on", async () => {
+  test("is freed while the run goes on, once a request that used it has been", async () => {
     let signal;
     const stop = await afterCall((own) => {
-      own.signal.addEventListener("abort", () => {});
+      new Request("http://localhost/", own);
       signal = new WeakRef(own.signal);
     });
     await collectUntil(() => !signal.deref());

@@ -102,7 +102,7 @@ describe.each(["exhaustive", "dpor"])("a proof by %s", (strategy) => {
       const log = [];
       await pipe(background(), ["a", "b"]).forEach(
         fake((text) => void log.push(text)),
-        { concurrency: 2 },
+        { workers: 2 },
       );
       return log.join("");
     }

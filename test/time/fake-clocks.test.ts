@@ -117,3 +117,24 @@ test("node:test's timers may be mocked before the import, and reset later", () =
     console.log("finished");`);
   expect(stdout).toBe("finished\n");
 });
+
+test("a sleep ends when only Date and performance are faked", async () => {
+  vi.useFakeTimers({ toFake: ["Date", "performance"] });
+  try {
+    await expect(Promise.all([sleep(1), sleep(0.5), sleep(5)])).resolves.toHaveLength(3);
+  } finally {
+    vi.useRealTimers();
+  }
+});
+
+test("a real sleep that is rung early ends, though mock timers are on just then", async () => {
+  const sleeping = sleep(2);
+  // It seems half a millisecond early, as Node's timers can be, and so has to be set again.
+  const early = vi.spyOn(performance, "now").mockReturnValue(performance.now() + 1.5);
+  const { setTimeout } = globalThis;
+  mock.timers.enable({ apis: ["setTimeout"] });
+  await new Promise((resolve) => setTimeout(resolve, 2));
+  mock.timers.reset();
+  early.mockRestore();
+  await expect(sleeping).resolves.toBeUndefined();
+});

@@ -73,6 +73,15 @@ export class InOrder<R> {
     return parkUntil(done, "wait for its turn in", (slot.turn = new WaitQueue(this.subject)));
   }
 
+  /** Takes out the results that will now never have their turn. */
+  abandon(): R[] {
+    const results: R[] = [];
+    for (; this.first; this.first = this.first.next) {
+      if (this.first.result !== NOTHING) results.push(this.first.result);
+    }
+    return results;
+  }
+
   finish(slot: Slot<R>, result: R | typeof NOTHING): void {
     scheduler?.touch(this.subject, "write");
     slot.finished = true;

@@ -34,6 +34,12 @@ export function fromFunction<J, R>(fn: WorkerFunc<J, R>, workerCount: number): W
   return Array.from({ length: workerCount }, () => fn);
 }
 
+/**
+ * The key of a context's value, for a job whose timeout is not to count a wait in a pool's queue. The
+ * value is a function that a pool calls as that wait begins. It returns the one to call as it ends.
+ */
+export const WHILE_QUEUED = "gochan.whileQueued";
+
 /** One worker for each of `fns`. */
 export function fromFunctions<J, R>(fns: WorkerFuncs<J, R>): WorkerFuncs<J, R> {
   checkFuncs("fns", fns);

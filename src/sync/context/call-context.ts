@@ -2,7 +2,8 @@
 // the collector finds the request. So each call gets a signal of its own.
 //
 // Aborting it when the call returns would be simpler, but would cut off what the call returned, such
-// as a response whose body a later stage reads. It still follows the worker's context, but weakly.
+// as a response whose body a later stage reads. It still follows the worker's context, and is
+// held for as long as its abort could be heard.
 
 import { abort, onAbort } from "../../runtime/abort.js";
 import { scheduler } from "../../runtime/scheduler.js";
@@ -17,7 +18,7 @@ export class CallContext extends Ctx {
     super((parent as Ctx).cancellation, parent.deadline, (parent as Ctx).bindings);
   }
 
-  override get signal(): AbortSignal {
+  override getSignal(): AbortSignal {
     if (this.own) return this.own;
     if (this.cancellation.error) return (this.own = this.gochanSignal);
     return (this.own = signalsOf(this.cancellation).add());
@@ -31,7 +32,7 @@ export class CallContext extends Ctx {
   /** The call has returned. Gives the next one's context: this again, if nobody has seen its signal. */
   next(): CallContext {
     if (!this.own) return this;
-    families.get(this.cancellation)?.inUse.delete(this.own);
+    families.get(this.cancellation)?.release(this.own);
     return new CallContext(this);
   }
 }
@@ -47,14 +48,17 @@ const FEW = 64;
 
 /** The signals of the calls under one context. They abort when it ends. */
 class Signals {
-  /** Those of running calls, which may have nothing else to keep them alive. */
-  readonly inUse = new Set<AbortSignal>();
+  /** Those of running calls. */
+  private readonly inUse = new Set<AbortSignal>();
+  /** Those that may have nothing else to keep them alive, although somebody listens. */
+  private readonly heard = new Set<AbortSignal>();
   private all: { deref(): AbortSignal | undefined }[] = [];
   private weedAt = FEW;
   private readonly controllers = new WeakMap<AbortSignal, AbortController>();
 
   constructor(private readonly cancellation: Cancellation) {
     onAbort(cancellation.signal, () => {
+      this.heard.clear();
       for (const signal of this.all.splice(0).map((each) => each.deref())) {
         if (signal) abort(this.controllers.get(signal)!, cancellation.error!);
       }
@@ -63,6 +67,7 @@ class Signals {
 
   add(): AbortSignal {
     if (this.all.length >= this.weedAt) {
+      for (const signal of this.heard) this.review(signal);
       this.all = this.all.filter((each) => each.deref());
       this.weedAt = 2 * this.all.length + FEW;
     }
@@ -71,8 +76,47 @@ class Signals {
     scheduler?.touch(signal, "new", this.cancellation);
     this.controllers.set(signal, controller);
     this.inUse.add(signal);
+    countListeners(signal, () => this.review(signal));
     // workerd has no WeakRef under an older compatibility date.
     this.all.push(typeof WeakRef === "function" ? new WeakRef(signal) : { deref: () => signal });
     return signal;
   }
+
+  release(signal: AbortSignal): void {
+    this.inUse.delete(signal);
+    this.review(signal);
+  }
+
+  private review(signal: AbortSignal): void {
+    if (isHeard(signal)) this.heard.add(signal);
+    else this.heard.delete(signal);
+  }
+}
+
+const listeners = /* @__PURE__ */ new WeakMap<AbortSignal, Set<unknown>>();
+
+function countListeners(signal: AbortSignal, onChange: () => void): void {
+  const own = new Set<unknown>();
+  listeners.set(signal, own);
+  for (const key of ["addEventListener", "removeEventListener"] as const) {
+    const original = signal[key].bind(signal) as (...args: unknown[]) => void;
+    function value(...args: unknown[]): void {
+      original(...args);
+      if (key === "removeEventListener") own.delete(args[1]);
+      else own.add(args[1]);
+      onChange();
+    }
+    Object.defineProperty(signal, key, { value, writable: true, configurable: true });
+  }
+}
+
+/** A signal from `AbortSignal.any` holds its sources weakly. Node lists it on them, under a symbol. */
+function isHeard(signal: AbortSignal): boolean {
+  if (signal.aborted) return false;
+  if (listeners.get(signal)!.size > 0 || signal.onabort) return true;
+  const key = Object.getOwnPropertySymbols(signal).find(
+    (each) => each.description === "kDependantSignals",
+  );
+  const followers = key && (Reflect.get(signal, key) as Iterable<WeakRef<AbortSignal>> | undefined);
+  return [...(followers ?? [])].some((follower) => follower.deref()?.aborted === false);
 }

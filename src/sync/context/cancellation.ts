@@ -18,8 +18,8 @@ export class DeadlineExceededError extends Error {
   /** How many ms the context had, from when it was made. */
   declare readonly timeout: number | undefined;
 
-  constructor(timeout?: number) {
-    super("context deadline exceeded");
+  constructor(timeout?: number, options?: ErrorOptions) {
+    super("context deadline exceeded", options);
     // Not enumerable, like `message`: any two of these are deeply equal, as Go's are one value.
     Object.defineProperty(this, "timeout", { value: timeout });
   }
@@ -77,15 +77,12 @@ export class Cancellation {
 
   /**
    * Does nothing the second time.
-   * @param timeout The ms that have run out, if that is why.
+   * @param expired The error, if its time has run out.
    */
-  cancel(cause?: unknown, timeout?: number): void {
+  cancel(cause?: unknown, expired?: DeadlineExceededError): void {
     if (this.err()) return;
     scheduler?.touch(this.parent!, "open"); // the first of the two to end decides the cause
-    const error =
-      timeout === undefined
-        ? new CanceledError(cause == null ? undefined : { cause })
-        : new DeadlineExceededError(timeout);
+    const error = expired ?? new CanceledError(cause == null ? undefined : { cause });
     atomically(() => {
       if (this.error) return;
       this.parent?.children?.delete(this);

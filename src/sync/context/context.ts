@@ -9,9 +9,10 @@ import {
 } from "../../runtime/arguments.js";
 import { currentClock, now } from "../../runtime/clock.js";
 import type { RecvChan } from "../../chan/directions.js";
+import { DISPOSE, type Usable } from "../../runtime/dispose.js";
 import { goLater } from "../../runtime/go.js";
 import { PanicError } from "../../runtime/panic.js";
-import { type CanceledError, Cancellation, type DeadlineExceededError } from "./cancellation.js";
+import { type CanceledError, Cancellation, DeadlineExceededError } from "./cancellation.js";
 
 declare const contextBrand: unique symbol;
 
@@ -27,7 +28,7 @@ export interface Context {
   cause(): unknown;
   /** The `now()` at which it will be cancelled, if any. */
   readonly deadline: number | undefined;
-  /** Aborts with `err()` as its reason. It is what lets any wait take a context as its options. */
+  /** Aborts with `err()` as its reason. It is what lets any wait take a context, or a spread of one, as its options. */
   readonly signal: AbortSignal;
   /** The value that the nearest {@link withValue} gave `key`. */
   value(key: unknown): unknown;
@@ -37,14 +38,11 @@ export interface Context {
 export type Cancel = (cause?: unknown) => void;
 
 /** A {@link Cancel} that `using` calls at the end of its block, where the types know of `using`. */
-export type DisposableCancel = Cancel &
-  (SymbolConstructor extends { readonly dispose: infer Key extends symbol }
-    ? { [K in Key]: () => void }
-    : unknown);
+export type DisposableCancel = Cancel & Usable;
 
 /** Options of {@link withTimeout} and {@link withDeadline}. */
 export interface DeadlineOptions {
-  /** The context's `cause()` if its time runs out. */
+  /** If its time runs out, this is the context's `cause()`, and the `cause` of its `err()`. */
   readonly cause?: unknown;
 }
 
@@ -54,21 +52,33 @@ interface Binding {
   readonly outer: Binding | undefined;
 }
 
+/** `signal` is an own property, so that a spread keeps it. It is still made only on first use. */
+const SIGNAL: PropertyDescriptor = {
+  get(this: Ctx) {
+    return this.getSignal();
+  },
+  enumerable: true,
+  configurable: true,
+};
+
 /** A derived context changes one of its three parts, and shares the others with its parent. */
 export class Ctx implements Context {
   declare readonly [contextBrand]: true;
+  declare readonly signal: AbortSignal;
 
   constructor(
     readonly cancellation: Cancellation,
     readonly deadline: number | undefined,
     readonly bindings: Binding | undefined,
-  ) {}
+  ) {
+    Object.defineProperty(this, "signal", SIGNAL);
+  }
 
   get done(): RecvChan<void> {
     return this.cancellation.done;
   }
 
-  get signal(): AbortSignal {
+  getSignal(): AbortSignal {
     return this.cancellation.signal;
   }
 
@@ -110,8 +120,7 @@ export function background(): Context {
 function derive(parent: Ctx, deadline = parent.deadline): [Ctx, DisposableCancel] {
   const cancellation = new Cancellation(parent.cancellation);
   const cancel = ((cause) => cancellation.cancel(cause)) as DisposableCancel;
-  // Where the host lacks the symbol, compilers of `using` fall back on this one.
-  cancel[(Symbol.dispose ?? Symbol.for("Symbol.dispose")) as typeof Symbol.dispose] = cancel;
+  cancel[DISPOSE as typeof Symbol.dispose] = cancel;
   return [new Ctx(cancellation, deadline, parent.bindings), cancel];
 }
 
@@ -180,7 +189,9 @@ function expiring(
   checkOption("options", options, "object");
   const cause = options?.cause;
   const [ctx, cancel] = derive(parent, Math.min(deadline, parent.deadline ?? Infinity));
-  const expire = () => ctx.cancellation.cancel(cause, Math.max(ms, 0));
+  // It is made now, so that its stack shows which timeout it was.
+  const error = new DeadlineExceededError(Math.max(ms, 0), cause == null ? undefined : { cause });
+  const expire = () => ctx.cancellation.cancel(cause, error);
   if (ms <= 0) expire();
   else if (!ctx.err()) ctx.cancellation.release = currentClock().alarm(ms, expire);
   return [ctx, cancel];
