@@ -39,7 +39,7 @@ function wordings({ lag }: Limits) {
         : `no goroutine or fake is held up for more than ${lag} ms (lag), and no declared fake for more than its upTo`,
     busy: "the program stayed busy, so time passed while it could still run, and it always passed at the same rate",
     unfired: "the timers that were still set at the end never fire (see grace)",
-    random: "Math.random() gives the one sequence of numbers that was tried",
+    random: "Math.random() and crypto give the one sequence of numbers that was tried",
     nodeWork:
       "the work that Node did for the program, such as reading a file, crypto or an import, gives the same results every time, takes no time on the clock, and makes its callbacks in the order in which it began",
     callOrder:

@@ -71,8 +71,20 @@ export class CallSite extends Stack {
     return this.read().some(({ file }) => !isInstalled(file));
   }
 
-  /** Whether the user's own code made the call, with no dependency's in between. */
+  /** Whether the user's own code made the call, with no dependency's in between. A spy may be. */
   get isDirect(): boolean {
-    return this.isUsers && !isInstalled(this.read()[0]!.file);
+    const frame = this.read().find(({ file }) => !RUNNERS.test(file));
+    return frame !== undefined && !isInstalled(frame.file);
+  }
+
+  /** Whether it lies in a compiled async function, whose `await` is on no stack. */
+  get isCompiled(): boolean {
+    return this.read()[0]?.isCompiled === true;
+  }
+
+  /** The same stack, from the caller of its innermost function on. */
+  get outer(): CallSite {
+    const frames = this.read().slice(1);
+    return Object.assign(Object.create(this) as CallSite, { read: () => frames });
   }
 }

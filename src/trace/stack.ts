@@ -22,6 +22,8 @@ export interface Frame {
   readonly line: string;
   /** The function's own name, without its class. Empty if it has none. */
   readonly name: string;
+  /** A compiler's helper ran on top of it, so its line is that of its function, and not of an `await`. */
+  readonly isCompiled?: boolean;
 }
 
 /** The engine's frames. Firefox and Safari give only text. */
@@ -29,13 +31,14 @@ type Raw = NodeJS.CallSite[] | string;
 
 const MOCKS = /[\\/]node_modules[\\/](@vitest[\\/]spy|tinyspy|jest-mock|sinon)[\\/]/;
 const LOADERS =
-  /^node:internal\/modules\/|[\\/]node_modules[\\/](vite[\\/].*module-runner|vite-node[\\/]|jest-runtime[\\/])/;
+  /^node:internal\/modules\/|[\\/]node_modules[\\/](vite[\\/].*module-runner|vite-node[\\/]|vitest[\\/].*ModuleRunner|jest-runtime[\\/])/;
 const HELPERS =
   /^node:internal\/util$|[\\/]node_modules[\\/](tslib|regenerator-runtime|@swc[\\/]helpers|@(babel|oxc-project)[\\/]runtime[\w-]*)[\\/]/;
 const HOSTS = /^(node:|ext:|internal:|native$|unknown$)/;
 /** Where this file lies in the package: in the source, where a source map also puts it, or in the build. */
 const OWN_PATH =
   /(src[\\/]trace[\\/]stack\.ts|dist[\\/](cjs[\\/])?(chunk-\w+|testing|debug)\.js).*$/;
+const VITEST_IMPORTS = new Set<unknown>(["importActual", "importMock"]);
 const GENERATOR = new Set<unknown>(["next", "return", "throw"]);
 
 /** This many frames say whose code is running, however many were taken. */
@@ -68,6 +71,11 @@ export class Stack {
   /** The author of each frame, innermost first. */
   get authors(): Author[] {
     return (this.knownAuthors ??= authorsOf(this.readRaw()));
+  }
+
+  includes(file: RegExp): boolean {
+    const raw = this.readRaw();
+    return typeof raw !== "string" && raw.some((frame) => file.test(frame.getFileName() ?? ""));
   }
 
   /**
@@ -120,6 +128,7 @@ function authorsOf(raw: Raw): Author[] {
       return GENERATOR.has(frame.getFunctionName()) ? "host" : "builtin";
     }
     const file = frame.getScriptNameOrSourceURL() ?? "";
+    if (VITEST_IMPORTS.has(frame.getFunctionName()) && isInstalled(file)) return "loader";
     if (!authors.has(file)) authors.set(file, authorOf(file));
     return authors.get(file)!;
   });
@@ -184,12 +193,41 @@ function parse(write: () => unknown): Frame[] {
   const running = scheduler;
   install(undefined);
   try {
-    return String(write())
-      .split("\n")
-      .flatMap((text) => frameOf(text) ?? []);
+    return withoutHelpers(String(write()).split("\n"));
   } finally {
     install(running);
   }
+}
+
+/** Where an async function that was compiled to a generator begins to run, and goes on. */
+const HELPER_STARTS =
+  /^_+(awaiter|async|asyncToGenerator|async_to_generator|next|throw)$|^asyncGeneratorStep$/;
+const HELPER_RESUMES = /^(fulfilled|rejected)$/;
+
+/** The frames as they would be if `async` had not been compiled away. */
+function withoutHelpers(lines: string[]): Frame[] {
+  const frames: Frame[] = [];
+  let inHelper = false;
+  /** The function whose generator runs next. */
+  let owner: Frame | undefined;
+  for (const text of lines.reverse()) {
+    const frame = frameOf(text);
+    if (!frame) {
+      if (!inHelper || !/^\s*at (Generator|Object)\.(next|throw) /.test(text)) continue;
+      [inHelper, owner] = [false, frames[0]?.isCompiled ? frames.shift() : undefined];
+    } else if (
+      HELPER_STARTS.test(frame.name) ||
+      (HELPER_RESUMES.test(frame.name) && frames.every(({ file }) => HOSTS.test(file)))
+    ) {
+      if (!inHelper && frames[0] && !HOSTS.test(frames[0].file))
+        frames[0] = { ...frames[0], isCompiled: true };
+      inHelper = true;
+    } else if (!inHelper) {
+      frames.unshift({ ...frame, name: frame.name || (owner?.name ?? "") });
+      owner = undefined;
+    }
+  }
+  return frames;
 }
 
 /** V8 writes `at name (place)` or `at place`, and the others `name@place`. A path may hold any of those marks. */

@@ -115,7 +115,7 @@ test("the run awaits onDrop, and rejects with its error if it has no other", asy
   const opened = [];
   const first = (drop) =>
     pipe(background(), range(9))
-      .map((n) => opened.push(n), { workers: 3 })
+      .map((n) => (opened.push(n), n || new Promise(setImmediate)), { workers: 3 })
       .onDrop(drop)
       .take(1)
       .toArray();

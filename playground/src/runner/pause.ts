@@ -35,6 +35,7 @@ function runUntil(
   let position = 0;
   const runner = new Runner(() => ((run = simulating()!), program()), options);
   function pick(count: number, about: About, tasks: Options): number {
+    if (about === "seed") return 0;
     if (position === end) {
       onEnd?.(run, count, about, tasks);
       run.fail({ kind: "error", summary: "the run was paused" });

@@ -5,6 +5,7 @@ import { Chan, type RecvChan, select, sendCase } from "../../chan/index.js";
 import { go, gosched } from "../../runtime/index.js";
 import { compareOutputs } from "./compare-outputs.js";
 import { schedules } from "./schedules.js";
+import { Runner, type RunOptions } from "../simulator/runner.js";
 import { checkHost } from "../simulator/self-check.js";
 import { simulate } from "../simulator/simulate.js";
 
@@ -12,7 +13,7 @@ import { simulate } from "../simulator/simulate.js";
 export type Stage<I, O> = (input: RecvChan<I>, done: RecvChan<void>) => RecvChan<O>;
 
 /** Options of {@link checkStage}. */
-export interface CheckStageOptions<I, O> {
+export interface CheckStageOptions<I, O> extends Pick<RunOptions, "startAt" | "network"> {
   /** Generates one input value. */
   readonly values: Arbitrary<I>;
   /** What should come out, given all that goes in. */
@@ -40,12 +41,14 @@ export async function checkStage<I, O>(
   if (typeof options?.values?.generate !== "function") {
     throw wrong("options.values", "a fast-check arbitrary", options?.values);
   }
-  const { values, expected, ordered = false, numRuns, seed } = options;
+  const { values, expected, ordered = false, numRuns, seed, startAt, network } = options;
   checkFunction("options.expected", expected);
   checkOption("options.ordered", ordered, "boolean");
   if (numRuns !== undefined) checkCount("options.numRuns", numRuns, 1);
 
-  await checkHost({});
+  const settings = { grace, startAt, network };
+  new Runner(stage as () => unknown, settings); // checks them
+  await checkHost(settings);
 
   const feed = record({ inputs: array(values), capacity: nat(3) });
   const stop = record({ afterValues: nat(6), afterYields: nat(6), keepsReading: boolean() });
@@ -57,7 +60,7 @@ export async function checkStage<I, O>(
 
   await assert(
     asyncProperty(feed, schedules(), async (feed, schedule) => {
-      const { value } = await simulate(() => runToEnd(stage, feed), { schedule, grace });
+      const { value } = await simulate(() => runToEnd(stage, feed), { schedule, ...settings });
       const problem = compareOutputs(value, expected([...feed.inputs]), { ordered, whole: true });
       if (problem) throw new Error(problem);
     }),
@@ -66,7 +69,10 @@ export async function checkStage<I, O>(
 
   await assert(
     asyncProperty(feed, stop, schedules(), async (feed, stop, schedule) => {
-      const { value } = await simulate(() => runUntilDone(stage, feed, stop), { schedule, grace });
+      const { value } = await simulate(() => runUntilDone(stage, feed, stop), {
+        schedule,
+        ...settings,
+      });
       const problemFor = (count: number) =>
         compareOutputs(value, expected(feed.inputs.slice(0, count)), { ordered, whole: false });
       // A stage that batches or sums may rightly emit what a shorter input would have given.

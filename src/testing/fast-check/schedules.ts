@@ -1,5 +1,5 @@
 import { Arbitrary, type Random, type Stream, stream, Value } from "fast-check";
-import { type Schedule, simpler } from "../simulator/core/schedule.js";
+import { type Schedule, SEED_MARK, SEEDS, simpler } from "../simulator/core/schedule.js";
 
 /** Past its end a schedule is first come, first served, so it must outlast most test programs. */
 const LENGTHS = [10, 100, 400, 400];
@@ -9,10 +9,8 @@ const LARGEST_CHOICE = 839;
 class Schedules extends Arbitrary<Schedule> {
   generate(random: Random): Value<Schedule> {
     const length = LENGTHS[random.nextInt(0, LENGTHS.length - 1)]!;
-    return new Value(
-      Array.from({ length }, () => random.nextInt(0, LARGEST_CHOICE)),
-      undefined,
-    );
+    const choices = Array.from({ length }, () => random.nextInt(0, LARGEST_CHOICE));
+    return new Value([SEED_MARK + random.nextInt(0, SEEDS - 1), ...choices], undefined);
   }
 
   canShrinkWithoutContext(value: unknown): value is Schedule {

@@ -198,7 +198,7 @@ function describeDecision(decision: Decision): string | undefined {
     case "choice":
       return `choose(${count}) gives ${who} ${choice}, not 0${placesOf(site)}`;
     case "seed":
-      return "Math.random() gives other numbers";
+      return "Math.random() or crypto gives other numbers";
     case "order":
       return choice === NATIVE ? "goroutines go on at once, as on the event loop" : undefined;
     default:

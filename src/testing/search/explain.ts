@@ -4,18 +4,17 @@ import type { BlockedWait } from "../../trace/recorder.js";
 import { sites } from "../../trace/trace.js";
 import { type Failure, unrepeatable } from "../report.js";
 import type { SimulationError } from "../simulation-error.js";
-import { NATIVE } from "../simulator/core/choices.js";
+import { fixing, NATIVE } from "../simulator/core/choices.js";
 import type { Runner } from "../simulator/runner.js";
 import { following } from "../simulator/core/schedule.js";
 import type { Simulation } from "../simulator/simulation.js";
 import { adviceOn, describeConditions } from "./conditions.js";
 import { shrink, SHRINK_STEPS } from "./shrink.js";
-import { fixing } from "./strategy.js";
 
 /** A failure that depends on a coin toss has little chance of passing this many replays. */
 const REPLAYS = 10;
 
-const PLAIN = "It needs no delay: it fails on the plain event loop too.";
+const PLAIN = "It needs no delay: in the simulation, it fails even if nothing is slow.";
 const IN_ORDER = "It needs no delay: it fails when the real calls are made and answered in order.";
 const FRESH =
   "Make mocks, counters, caches and locks inside the program, so that each run has its own.";
@@ -50,7 +49,7 @@ async function investigate(
   }
 
   // Every later run begins with whatever this one left behind, and so could be another failure.
-  const again = await runner.run(following(runs > 1 ? [] : found.choices.made));
+  const again = await runner.run(following(runs > 1 ? [] : found.choices.schedule));
   if (runs > 1 ? again.failure : again.failure && !isSame(again, found)) {
     return report(found, { conditions: outlives(found, runs), advice: [FRESH] });
   }
@@ -62,7 +61,10 @@ async function investigate(
       : Math.min(REPLAYS, Math.ceil(SHRINK_STEPS / REPLAYS / smallest.cpu.steps));
   let run = smallest;
   for (let left = replays; left > 0; left--) {
-    run = await runner.run(following(smallest.choices.made), left === 1 ? "landmarks" : "search");
+    run = await runner.run(
+      following(smallest.choices.schedule),
+      left === 1 ? "landmarks" : "search",
+    );
     if (!repeats(run, failure)) {
       const summary = "it failed, and then did not on the same schedule";
       return runner.report(found, unrepeatable(summary, failure));
@@ -74,6 +76,7 @@ async function investigate(
   if (run.assumed.has("external") && !run.choices.made.some(Boolean)) {
     return report(run, { conditions: IN_ORDER });
   }
+  if (run.endedAt! > 0) run.touched.add("clock");
   const conditions = (await failsPlainly(runner, run)) ? PLAIN : describeConditions(evidence);
   return report(run, { conditions, advice: adviceOn(evidence) });
 }
@@ -112,10 +115,10 @@ async function failsPlainly(runner: Runner, run: Simulation): Promise<boolean> {
 /** A replay with the places that its report needs. Those of a livelock are usually all at its two ends. */
 async function placedRun(runner: Runner, { choices, failure }: Simulation): Promise<Simulation> {
   if (failure!.kind === "livelock") {
-    const run = await runner.run(following(choices.made), "ends");
+    const run = await runner.run(following(choices.schedule), "ends");
     if ([...run.recorder.blocked.values()].every(hasPlaces)) return run;
   }
-  return runner.run(following(choices.made), "landmarks");
+  return runner.run(following(choices.schedule), "landmarks");
 }
 
 /** Whether it is known where the wait blocked, and where its goroutine was started unless that is main. */

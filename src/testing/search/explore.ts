@@ -4,7 +4,7 @@ import { CallSite } from "../../trace/call-site.js";
 import { type Assumption, describe } from "../assumptions.js";
 import { real } from "../simulator/host/real.js";
 import { checkDuration, refuseNesting, Runner, type RunOptions } from "../simulator/runner.js";
-import { NATIVE } from "../simulator/core/choices.js";
+import { fixing, NATIVE } from "../simulator/core/choices.js";
 import { following } from "../simulator/core/schedule.js";
 import type { SimulationError } from "../simulation-error.js";
 import { unrepeatable } from "../report.js";
@@ -13,7 +13,7 @@ import { dpor } from "./dpor/dpor.js";
 import { exhaustive } from "./exhaustive.js";
 import { explain } from "./explain.js";
 import { mixed, pct, random } from "./sampling.js";
-import { fixing, type Strategy } from "./strategy.js";
+import { type Strategy } from "./strategy.js";
 import { warn } from "./warnings.js";
 
 /** Options of {@link explore}. */
@@ -85,7 +85,8 @@ export async function explore(
     while (!next.done && runs < limit && (runs === 0 || !isLate())) {
       if (signal?.aborted) throw reasonOf(signal);
       let run = await runner.run(next.value);
-      while (run.failure && run.fakes.isRough) run = await runner.run(following(run.choices.made));
+      while (run.failure && run.fakes.isRough)
+        run = await runner.run(following(run.choices.schedule));
       runs++;
       const { made: choices, widths } = run.choices;
       for (const assumption of run.assumed) assumed.add(assumption);

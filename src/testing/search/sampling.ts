@@ -1,9 +1,9 @@
 // The searches that try schedules at random, and so can never finish.
 
-import { type About, type Chooser, NATIVE } from "../simulator/core/choices.js";
+import { type About, type Chooser, fixing, NATIVE } from "../simulator/core/choices.js";
 import type { Task } from "../simulator/core/run-queue.js";
 import { seeded } from "../simulator/core/schedule.js";
-import { fixing, type Strategy } from "./strategy.js";
+import { type Strategy } from "./strategy.js";
 
 type Dice = ReturnType<typeof seeded>;
 

@@ -1,5 +1,6 @@
 // Looks for the simplest schedule that fails in the same way.
 
+import { fixing } from "../simulator/core/choices.js";
 import type { Runner } from "../simulator/runner.js";
 import { following, simpler, trim } from "../simulator/core/schedule.js";
 import type { Simulation } from "../simulator/simulation.js";
@@ -22,14 +23,14 @@ export async function shrink(
   let best = found;
 
   // Take any simpler schedule that fails, until there is none.
-  let candidates = simpler(trim(best.choices.made));
+  let candidates = simpler(trim(best.choices.schedule));
   for (
     let next, spent = 0;
     spent < SHRINK_STEPS && !mustStop() && !(next = candidates.next()).done;
   ) {
     const run = await runner.run(following(next.value));
     spent += run.cpu.steps;
-    if (isAlike(run)) candidates = simpler(trim((best = run).choices.made));
+    if (isAlike(run)) candidates = simpler(trim((best = run).choices.schedule));
   }
 
   // Dropping one delay shifts all the later choices, so that may have missed a schedule with fewer.
@@ -38,7 +39,7 @@ export async function shrink(
   let next = search.next();
   for (let tried = 0, spent = 0; tried < MOST_TRIED && spent < SHRINK_STEPS; tried++) {
     if (next.done || mustStop() || nonZero(best) < 2) break;
-    const run = await runner.run(next.value);
+    const run = await runner.run(fixing("seed", best.choices.seed, next.value));
     if (nonZero(run) >= nonZero(best)) break;
     if (isAlike(run)) return run;
     spent += run.cpu.steps;

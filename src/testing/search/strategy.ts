@@ -1,4 +1,4 @@
-import type { About, Chooser } from "../simulator/core/choices.js";
+import type { Chooser } from "../simulator/core/choices.js";
 import type { Schedule } from "../simulator/core/schedule.js";
 
 /** How a run went. */
@@ -14,14 +14,3 @@ export interface Path {
  * is nothing to sample, or has seen the program stray from an earlier run.
  */
 export type Strategy = Generator<Chooser, "complete" | "noChoice" | "diverged", Path>;
-
-/** The same chooser, but with `answer` for every choice of one kind. */
-export function fixing(about: About, answer: number, chooser: Chooser): Chooser {
-  return {
-    ...chooser,
-    pick(count, kind, options) {
-      const choice = chooser.pick(count, kind, options);
-      return kind === about ? answer : choice;
-    },
-  };
-}

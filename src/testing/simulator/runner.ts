@@ -8,6 +8,7 @@ import {
   wrong,
   wrongNumber,
 } from "../../runtime/arguments.js";
+import { describeDifferences } from "../differences.js";
 import { type Failure, report } from "../report.js";
 import type { Chooser } from "./core/choices.js";
 import type { Detail, Limits } from "./core/limits.js";
@@ -30,9 +31,24 @@ export interface RunOptions {
   readonly lag?: number | undefined;
   /** Virtual ms that the clock may run on after the program returns. The default is 0. */
   readonly grace?: number | undefined;
+  /** Where the virtual clock starts: a `Date`, or ms since the epoch. The default is the start of the year 2000. */
+  readonly startAt?: Date | number | undefined;
+  /** Whether the simulation holds the program's TCP and Unix sockets. Node only. The default is false. */
+  readonly network?: boolean | undefined;
 }
 
-const DEFAULTS: Limits = { leaks: "fail", maxSteps: 200_000, switchAt: "awaits", lag: 0, grace: 0 };
+/** The clock starts at midnight UTC on 1 January 2000, as in Go's synctest. */
+const DEFAULTS: Limits = {
+  leaks: "fail",
+  maxSteps: 200_000,
+  switchAt: "awaits",
+  lag: 0,
+  grace: 0,
+  startAt: 946_684_800_000,
+  network: false,
+};
+
+const LAST_DATE = 8.64e15;
 
 export function checkDuration(name: string, ms: number): void {
   if (typeof ms !== "number" || !(ms >= 0)) {
@@ -74,7 +90,12 @@ export class Runner {
     checkDuration("options.grace", grace);
     if (options.signal !== undefined) checkSignal("options.signal", options.signal);
     this.signal = options.signal;
-    this.limits = { leaks, maxSteps, switchAt, lag, grace };
+    const { startAt: start = DEFAULTS.startAt, network = DEFAULTS.network } = options;
+    const startAt = (typeof start === "object" ? start?.getTime?.() : start) as number;
+    if (typeof startAt !== "number" || !(Math.abs(startAt) <= LAST_DATE))
+      throw wrongNumber("options.startAt", "a valid Date, or ms since the epoch", start);
+    checkOption("options.network", network, "boolean");
+    this.limits = { leaks, maxSteps, switchAt, lag, grace, startAt, network };
   }
 
   /** Every `run` belongs in one of these, which diverts the platform meanwhile. */
@@ -96,13 +117,13 @@ export class Runner {
     // A timeout may have beaten a real call that was only slow. A careful run tells.
     return turn.then((run) =>
       run.failure && run.io.calls.hasRushed
-        ? this.run(following(run.choices.made), "landmarks")
+        ? this.run(following(run.choices.schedule), "landmarks")
         : run,
     );
   }
 
   report(simulation: Simulation, failure: Failure, found = ""): SimulationError {
-    const schedule = trim(simulation.choices.made);
+    const schedule = trim(simulation.choices.schedule);
     const changed = Object.entries(this.limits).filter(
       ([key, value]) => value !== DEFAULTS[key as keyof Limits],
     );
@@ -113,6 +134,15 @@ export class Runner {
       ),
     ];
     const replay = `${found}Replay it with:\n  await simulate(program, { ${options.join(", ")} });`;
-    return report(failure, simulation.recorder, schedule, replay);
+    return report(this.withDifferences(simulation, failure), simulation.recorder, schedule, replay);
+  }
+
+  protected withDifferences({ choices, touched }: Simulation, failure: Failure): Failure {
+    const differences = describeDifferences(
+      touched,
+      this.limits.startAt,
+      !choices.made.some(Boolean),
+    );
+    return { ...failure, advice: [...(failure.advice ?? []), differences] };
   }
 }

@@ -1,7 +1,8 @@
 import { checkCount, wrong } from "../../runtime/arguments.js";
 import { chooseAtRandom } from "../../runtime/scheduler.js";
 import { refuseNesting, Runner, type RunOptions } from "./runner.js";
-import { following, type Schedule, seeded } from "./core/schedule.js";
+import { fixing } from "./core/choices.js";
+import { following, type Schedule, seeded, SEEDS } from "./core/schedule.js";
 import { simulating } from "./simulation.js";
 import { seal, type Trace } from "../../trace/trace.js";
 
@@ -34,13 +35,16 @@ export async function simulate<T>(
     schedule.forEach((choice: number, i) => checkCount(`options.schedule[${i}]`, choice, 0));
   }
 
-  const chooser = seed === undefined ? following(schedule ?? []) : seeded(seed);
+  const chooser =
+    seed === undefined
+      ? following(schedule ?? [])
+      : fixing("seed", seeded(seed).pick(SEEDS), seeded(seed));
   const run = await runner.session(() => runner.run(chooser, "landmarks"));
   if (run.failure) throw runner.report(run, run.failure);
   return {
     value: run.value as T,
     elapsed: run.endedAt!,
-    schedule: run.choices.made,
+    schedule: run.choices.schedule,
     trace: seal({ events: run.recorder.events, failure: undefined, stuck: false }),
   };
 }

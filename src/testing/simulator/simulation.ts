@@ -13,10 +13,11 @@ import { RealIo } from "./io/index.js";
 import { patchOutside } from "./io/outside.js";
 import type { Timeouts } from "./io/timeouts.js";
 import { patchBunTimers } from "./platform/bun-timers.js";
-import { watchErrors } from "./platform/errors.js";
+import { ErrorListeners, watchErrors } from "./platform/errors.js";
 import { adoptKeptTimers, patchKeptTimers } from "./platform/kept-timers.js";
 import { Patches } from "./platform/patch.js";
 import { patchReadings } from "./platform/readings.js";
+import { TestClock } from "./platform/test-clock.js";
 import { TimerTasks } from "./platform/timer-tasks.js";
 import { patchTimers } from "./platform/timers.js";
 import { Awaits } from "./promises/awaits.js";
@@ -32,6 +33,8 @@ let running: Simulation | undefined;
 export const simulating = (): Simulation | undefined => (isInside() ? running : undefined);
 
 export class Simulation extends Execution {
+  readonly testClock = new TestClock(this);
+  readonly listeners = new ErrorListeners();
   readonly timers: TimerTasks;
   readonly io: RealIo;
   readonly goroutines: Goroutines;
@@ -40,7 +43,8 @@ export class Simulation extends Execution {
 
   constructor(chooser: Chooser, limits: Limits, detail: Detail, timeouts: Timeouts) {
     super(chooser, limits, detail);
-    this.timers = new TimerTasks(this, () => this.goroutines.isDeserted);
+    this.timers = new TimerTasks(this, this.testClock, () => this.goroutines.isDeserted);
+    if (this.testClock.isOn) this.clock.shadow = (ms, ring) => this.testClock.shadow(ms, ring);
     this.io = new RealIo(this, this.timers, timeouts);
     this.goroutines = new Goroutines(this, this.io);
     this.awaits = new Awaits(this);
@@ -65,9 +69,14 @@ export class Simulation extends Execution {
       this.phase = "over";
       running = undefined;
       this.io.close();
+      this.testClock.close();
       signal?.removeEventListener("abort", abort);
     }
     if (isAborted) throw reasonOf(signal!);
+  }
+
+  override crash(error: unknown): void {
+    if (!this.listeners.tell("uncaughtException", error, "uncaughtException")) super.crash(error);
   }
 
   private *steps(): Steps {
@@ -83,7 +92,7 @@ export class Simulation extends Execution {
 
     if (this.failure?.kind === "nondeterminism")
       this.failure = { ...this.failure, stuckAwaits: stuck() };
-    this.failure = timers.describe(io.describe(this.failure));
+    this.failure = this.testClock.describe(io.describe(this.failure));
     if (this.limits.switchAt === "operations") assumed.add("operations");
     else if (!hasHooks) assumed.add("instant");
 

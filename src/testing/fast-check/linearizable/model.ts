@@ -48,7 +48,7 @@ export class Model {
   async learn(calls: readonly Call[], chooser: Chooser = following([])): Promise<void> {
     const { run, history } = await this.inTurn(calls, chooser);
     if (run.failure && !endsBlocked(run, history)) {
-      const placed = await this.failureOf(calls, "", following(run.choices.made));
+      const placed = await this.failureOf(calls, "", following(run.choices.schedule));
       throw placed ?? report(run.failure, run.recorder, []);
     }
     let steps = this.firsts;

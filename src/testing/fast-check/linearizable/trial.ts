@@ -74,7 +74,12 @@ export class Trial extends Runner {
     ]
       .filter(Boolean)
       .join("\n\n");
-    return report({ ...failure, conditions }, run.recorder, trim(run.choices.made), this.replay);
+    return report(
+      this.withDifferences(run, { ...failure, conditions }),
+      run.recorder,
+      trim(run.choices.schedule),
+      this.replay,
+    );
   }
 
   private async check(history: History): Promise<Verdict> {

@@ -75,6 +75,7 @@ function chooserFor(
     observer,
     isAudited: true,
     pick(count, about, options) {
+      if (about === "seed") return 0;
       const position = made++;
       if (about === "fake") return (fakes.add(position), forFakes);
       if (position < prefix.length) return prefix[position]! % count;

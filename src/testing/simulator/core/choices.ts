@@ -7,6 +7,7 @@ import type { Goroutine, Recorder } from "../../../trace/recorder.js";
 import type { AsyncContext } from "./async-context.js";
 import type { Phase } from "./limits.js";
 import type { RunQueue, Task } from "./run-queue.js";
+import { type Schedule, SEED_MARK } from "./schedule.js";
 
 /** What a choice decides. */
 export type About =
@@ -27,11 +28,11 @@ export type About =
   | "given"
   /** Whether goroutines go on at once in this run, as on the real event loop. See `NATIVE`. */
   | "order"
-  /** The seed of `Math.random`. */
+  /** The seed of the random numbers. It has no position among the others. */
   | "seed";
 
 /** A search of every schedule leaves these at 0, and says so in `assumes`. */
-const SAMPLED = new Set<About>(["given", "order", "seed"]);
+const SAMPLED = new Set<About>(["given", "order"]);
 
 /** Of the `ORDERS` answers to "order", this one means the event loop's own. The rest mean steps. */
 export const NATIVE = 1;
@@ -50,6 +51,18 @@ export interface Chooser {
   readonly isAudited?: boolean;
   /** The program is one of gochan's own, whose code is to count as the user's. */
   readonly isSelfCheck?: boolean;
+}
+
+/** The same chooser, but with `answer` for every choice of one kind. */
+export function fixing(about: About, answer: number, chooser: Chooser): Chooser {
+  return {
+    ...chooser,
+    pick(count, kind, options) {
+      if (kind === about && about === "seed") return answer;
+      const choice = chooser.pick(count, kind, options);
+      return kind === about ? answer : choice;
+    },
+  };
 }
 
 /** Hears what each step touches, for a search that leaves out steps which commute. */
@@ -100,13 +113,21 @@ export class Choices {
   /** In a replay: each that was not 0. */
   readonly decisions: Decision[] = [];
 
+  seed = 0;
+
   constructor(private readonly run: Run) {}
+
+  /** What replays the run. */
+  get schedule(): Schedule {
+    return this.seed > 0 ? [SEED_MARK + this.seed, ...this.made] : this.made;
+  }
 
   pick(count: number, about: About): number {
     const { phase, isReplay, chooser, queue } = this.run;
     if (count === 1 || phase !== "running") return 0;
     const choice = chooser.pick(count, about, queue);
     if (isReplay && choice > 0) this.note(about, count, choice);
+    if (about === "seed") return (this.seed = choice);
     this.made.push(choice);
     this.widths.push(SAMPLED.has(about) ? 1 : count);
     return choice;

@@ -3,6 +3,7 @@
 import { CallSite } from "../../../trace/call-site.js";
 import { Recorder } from "../../../trace/recorder.js";
 import type { Assumption } from "../../assumptions.js";
+import type { Difference } from "../../differences.js";
 import { type Failure, spinning, thrownBy } from "../../report.js";
 import { AsyncContext } from "./async-context.js";
 import { Choices, type Chooser, type StepObserver } from "./choices.js";
@@ -21,6 +22,7 @@ export class Execution {
   returnedAt: number | undefined = undefined;
   endedAt: number | undefined = undefined;
   readonly assumed = new Set<Assumption>();
+  readonly touched = new Set<Difference>();
   /** The rejections that nobody has handled yet, by promise. */
   readonly unhandled = new Map<object, unknown>();
 

@@ -5,6 +5,8 @@ export interface Limits {
   readonly switchAt: "awaits" | "operations";
   readonly lag: number;
   readonly grace: number;
+  readonly startAt: number;
+  readonly network: boolean;
 }
 
 /**

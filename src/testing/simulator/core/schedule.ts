@@ -1,13 +1,20 @@
 /**
  * The choices that a run made, in order. Any list of whole numbers from 0 is valid: each is taken
  * modulo the number of options, and past its end every choice is 0, which is first come, first served.
+ * A number of 2³² or more is no choice, but the seed of the run's random numbers.
  */
 export type Schedule = readonly number[];
 
+export const SEEDS = 2 ** 20;
+/** Some libraries draw a random number in some runs only. If that took a position, the rest would shift. */
+export const SEED_MARK = 2 ** 32;
+
 /** Makes the choices that `schedule` lists. */
-export function following(schedule: Schedule): { pick(count: number): number } {
+export function following(schedule: Schedule): { pick(count: number, about?: string): number } {
+  const seed = schedule.find((choice) => choice >= SEED_MARK);
+  const choices = seed ? schedule.filter((choice) => choice < SEED_MARK) : schedule;
   let position = 0;
-  return { pick: (count) => (schedule[position++] ?? 0) % count };
+  return { pick: (count, about) => ((about === "seed" ? seed : choices[position++]) ?? 0) % count };
 }
 
 /** Scrambles the bits of `n` (MurmurHash3's finaliser). It leaves 0 as 0. */

@@ -4,12 +4,11 @@ import { ready } from "../../../runtime/wait.js";
 import { CLOCK, type Recorder } from "../../../trace/recorder.js";
 import type { Assumption } from "../../assumptions.js";
 import type { StepObserver } from "./choices.js";
+import type { Limits } from "./limits.js";
 import type { RunQueue, Task } from "./run-queue.js";
 
-/** Midnight UTC on 1 January 2000, as in Go's synctest. */
-const EPOCH = 946_684_800_000;
-
 interface Run {
+  readonly limits: Limits;
   readonly queue: RunQueue;
   readonly recorder: Recorder;
   readonly assumed: Set<Assumption>;
@@ -25,6 +24,8 @@ export class VirtualClock implements Clock {
   wasRead = false;
   /** The tasks whose alarms are set. */
   readonly pending = new Set<Task>();
+  /** Sets an alarm on another clock too, which may ring it first. Returns the function that clears that. */
+  shadow: ((ms: number, ring: () => void) => ((hasRung?: boolean) => void) | undefined) | undefined;
   private readonly alarms = new AlarmHeap();
   /** The timers that nobody waits for. They need no task, but a poll can see that they are due. */
   private readonly expected = new AlarmHeap();
@@ -35,7 +36,7 @@ export class VirtualClock implements Clock {
   constructor(private readonly run: Run) {}
 
   now(): number {
-    return EPOCH + this.monotonic();
+    return this.run.limits.startAt + this.monotonic();
   }
 
   monotonic(): number {
@@ -57,7 +58,11 @@ export class VirtualClock implements Clock {
   }
 
   alarm(ms: number, ring: () => void): () => void {
-    return this.queueAfter(ms, this.run.queue.make("alarm", ring, CLOCK));
+    const task = this.run.queue.make("alarm", () => (clearShadow?.(true), ring()), CLOCK);
+    const cancel = this.queueAfter(ms, task);
+    const ringEarly = () => (cancel(), clearShadow!(), ring());
+    const clearShadow = ms < Infinity ? this.shadow?.(ms, ringEarly) : undefined;
+    return clearShadow ? () => (cancel(), clearShadow()) : cancel;
   }
 
   /** Returns the function that cancels the task, even if it is already in the queue. */

@@ -2,6 +2,7 @@
 // which the work began, so that two streams that run side by side do the same in every run.
 
 import type { AsyncContext, Snapshot } from "../core/async-context.js";
+import { subscribe } from "../host/native-promise.js";
 import { builtin } from "../host/real.js";
 import { realTurns } from "../host/turns.js";
 
@@ -41,6 +42,14 @@ export class Completions {
     }
   }
 
+  /** The same, for a request that settles a promise. */
+  inOrder(promise: Promise<unknown>, resource: object, snapshot: Snapshot): Promise<unknown> {
+    return new Promise((...both) => {
+      const [ok, fail] = both.map((settle) => this.putOff(settle as Callback, resource, snapshot));
+      void subscribe(promise, ok, fail);
+    });
+  }
+
   /** Makes the callbacks that are ready, each in a turn of its own. */
   async make(): Promise<void> {
     const round = this.ready.splice(0);
@@ -53,12 +62,12 @@ export class Completions {
 
   private putOff(callback: Callback, resource: object, snapshot: Snapshot): Callback {
     this.watched.add(resource);
+    // The scope keeps the goroutine, and a tick's throw goes into the report.
+    const scope = new (builtin!("async_hooks").AsyncResource)("gochan");
+    this.context.capture(scope);
     return (...args) => {
       if (!this.isOn || snapshot.isOutside) return callback.apply(resource, args);
       const kept = args.map(copied);
-      // The scope keeps the goroutine, and a tick's throw goes into the report.
-      const scope = new (builtin!("async_hooks").AsyncResource)("gochan");
-      this.context.capture(scope);
       const tick = () => process.nextTick(() => callback.apply(resource, kept));
       return this.ready.push({ snapshot, call: () => scope.runInAsyncScope(tick) });
     };

@@ -4,6 +4,7 @@ import { wrong } from "../../../runtime/arguments.js";
 import { type Connection, PooledConnections, RETURNS } from "./pooled-connections.js";
 import { unseen } from "../host/native-promise.js";
 import type { PromiseInfo } from "../promises/promise-info.js";
+import { keepCryptoReal } from "../platform/random.js";
 import { simulating, type Simulation } from "../simulation.js";
 
 type Method = (...args: unknown[]) => unknown;
@@ -17,6 +18,7 @@ const hasMethod = (value: unknown, name: string) =>
  * waits for it with the clock stopped. Outside a simulation this only awaits it.
  */
 export function external<T>(work: PromiseLike<T> | (() => PromiseLike<T>)): Promise<T> {
+  keepCryptoReal();
   const calls = simulating()?.io.calls;
   if (unseen(() => hasMethod(work, "then"))) {
     const promise = Promise.resolve(work as PromiseLike<T>);
@@ -44,6 +46,7 @@ export function externalize<T extends object>(client: T, ...methods: (keyof T & 
       throw wrong("each name given to externalize()", "a method of the client", name);
     }
   }
+  keepCryptoReal();
   const views = new WeakMap<object, object>();
 
   function viewOf<V>(value: V): V {

@@ -11,12 +11,12 @@ import { Bell, builtin, real } from "../host/real.js";
 import { realTurns } from "../host/turns.js";
 
 /** Node's names for a request that has one callback. An addon's name is not all in capitals. */
-const REQUEST = /^(?!HTTP).*REQ|QUERYWRAP|PROCESSWRAP|BLOBREADER|[a-z]/;
+const REQUEST = /^(?!HTTP).*REQ|QUERYWRAP|PROCESSWRAP|[a-z]/;
 /** Some of those may never end, as a child process that serves requests does not. */
-const UNSURE = /PROCESSWRAP|BLOBREADER|[a-z]/;
+const UNSURE = /PROCESSWRAP|[a-z]/;
 const ADDON = /[a-z]/;
 /** What delivers messages whenever it has any. */
-const PORT = /MESSAGEPORT|PIPEWRAP/;
+const PORT = /MESSAGEPORT|PIPEWRAP|BLOBREADER/;
 /** The classes of what has a callback when a socket has been read. */
 const SOCKET = /^(TCP|TLSWrap|HTTPClientAsyncResource)$/;
 const QUEUED = new Set(["TickObject", "Microtask"]);
@@ -101,7 +101,11 @@ export class NodeWork {
     (resource as Startable)[start] = (...args) => {
       const result = original.apply(resource, args);
       if (!Array.isArray(result)) begin();
-      return result;
+      if (classOf(Object(result) as object) !== "Promise") return result;
+      // In Node 26, Web Crypto has no callback. Its promise is made last, and stands for the work.
+      const promise = this.completions.inOrder(result as Promise<unknown>, resource, snapshot);
+      this.unclaimed.splice(-1, 1, this.run.context.capture({})!);
+      return promise;
     };
   }
 

@@ -1,9 +1,8 @@
 // Bun's timers are native, and cannot be taken over as Node's are. So its `node:timers/promises` is
 // replaced by the same functions on top of the globals, which are diverted.
 
-import { isInside } from "../core/async-context.js";
-import { replace, type Undo } from "./patch.js";
 import { builtin } from "../host/real.js";
+import { divertExports, type Row, type Undo } from "./patch.js";
 
 type Options = { signal?: AbortSignal } | undefined;
 
@@ -37,16 +36,10 @@ const simulated = {
 export function patchBunTimers(): Undo[] {
   if (!builtin || !process.versions.bun) return [];
   const timers = builtin("timers/promises");
-  const { syncBuiltinESMExports } = builtin("module");
-  const undos = Object.entries(simulated).map(([key, inside]) => {
-    const target = key === "wait" ? timers.scheduler : timers;
-    const value = new Proxy(Reflect.get(target, key) as () => unknown, {
-      apply: (outside, self, args): unknown =>
-        Reflect.apply(isInside() ? inside : outside, self, args),
-    });
-    return replace(target, key, { value, writable: true });
-  });
-  syncBuiltinESMExports();
-  // They are undone last to first.
-  return [syncBuiltinESMExports, ...undos];
+  const rowOf = ([key, fn]: [string, (...args: never[]) => unknown]): Row => [
+    key === "wait" ? timers.scheduler : timers,
+    key,
+    ({ args }) => fn(...(args as never[])),
+  ];
+  return divertExports(Object.entries(simulated).map(rowOf));
 }

@@ -14,18 +14,40 @@ interface RejectionEvent extends Event {
 /** The host has not been told of these, so it must not hear that they were handled after all. */
 const taken = new WeakSet<object>();
 
-export function watchErrors(running: () => Execution | undefined): Undo[] {
+const EVENTS = ["unhandledRejection", "rejectionHandled", "uncaughtException"] as const;
+const listenersOf = (event: string) =>
+  (realProcess?.rawListeners(event) ?? []) as ((...args: unknown[]) => void)[];
+
+/** The listeners that the program itself puts on `process`. Those from before the run are the test runner's. */
+export class ErrorListeners {
+  private readonly earlier = EVENTS.flatMap(listenersOf);
+
+  /** Returns whether there was any, in which case Node would go on. */
+  tell(event: (typeof EVENTS)[number], ...args: unknown[]): boolean {
+    const own = isInside() ? listenersOf(event).filter((each) => !this.earlier.includes(each)) : [];
+    for (const listener of own) listener.apply(realProcess, args);
+    return own.length > 0;
+  }
+}
+
+export function watchErrors(
+  running: () => (Execution & { listeners: ErrorListeners }) | undefined,
+): Undo[] {
   /** Returns whether the rejection is the simulation's. */
   function unhandled(reason: unknown, promise: object): boolean {
     const run = running();
     const snapshot = run?.context.snapshotOf(promise);
     if (!run || (hasHooks && (snapshot ? snapshot.isOutside : !isInside()))) return false;
-    run.unhandled.set(promise, reason);
     taken.add(promise);
+    const isHeard =
+      run.listeners.tell("unhandledRejection", reason, promise) ||
+      run.listeners.tell("uncaughtException", reason, "unhandledRejection");
+    if (!isHeard) run.unhandled.set(promise, reason);
     return true;
   }
   function handled(promise: object): boolean {
-    running()?.unhandled.delete(promise);
+    if (running()?.unhandled.delete(promise) === false)
+      running()!.listeners.tell("rejectionHandled", promise);
     return taken.has(promise);
   }
 

@@ -62,7 +62,7 @@ function watchField(sample: object, field: string, keeperOf: () => TimerKeeper):
       callback = Reflect.get(this, field) as Callback | null;
       args = this._timerArgs ?? this._argv ?? []; // clearing the real timer may wipe these
       // Node's own housekeeping, such as a socket's idle timeout, is unreferenced and stays real.
-      if (!callback || !this.hasRef()) return;
+      if (!callback || !(this.hasRef() || caller.includes(/^node:timers\/promises$/))) return;
       const own = adopt(keeper, this, fire, caller);
       keeper.arm(own, setter);
       Object.defineProperty(this, field, { get: () => doNothing, set: () => void own.close() });

@@ -28,6 +28,8 @@ export class PlainTimer {
   /** Makes Node's own `clearTimeout` and `clearImmediate` leave its lists alone. */
   readonly _destroyed = true;
   closed = false;
+  /** It was set by a global function, which a test may have faked. */
+  isGlobal = false;
   private refed = true;
 
   /** @param delay Undefined for an immediate. */

@@ -1,11 +1,10 @@
 // The platform's timers and immediates, as tasks of a simulation.
 
-import { isFakeTimer } from "../../../runtime/host.js";
 import { laneOf } from "../../../trace/lane.js";
-import type { Failure } from "../../report.js";
 import type { Execution } from "../core/execution.js";
 import type { Task } from "../core/run-queue.js";
 import { builtin, realProcess } from "../host/real.js";
+import type { TestClock } from "./test-clock.js";
 import type { PlainTimer, Setter, TimerKeeper } from "./plain-timer.js";
 
 const AsyncResource = realProcess && builtin!("async_hooks").AsyncResource;
@@ -14,6 +13,7 @@ export interface Armed {
   readonly timer: PlainTimer;
   readonly task: Task;
   readonly cancel: (() => void) | undefined;
+  readonly clearShadow: (() => void) | undefined;
 }
 
 export class TimerTasks implements TimerKeeper {
@@ -21,12 +21,11 @@ export class TimerTasks implements TimerKeeper {
   readonly armed = new Map<number, Armed>();
   /** The last step that an interval took. */
   beatIn = 0;
-  /** How many of a test's fake timers were set before the run. */
-  private readonly fakeTimers = countFakeTimers();
 
   /** @param isDeserted Whether every goroutine has ended. An interval then stops. */
   constructor(
     private readonly run: Execution,
+    private readonly testClock: TestClock,
     private readonly isDeserted: () => boolean,
   ) {}
 
@@ -57,26 +56,28 @@ export class TimerTasks implements TimerKeeper {
     const { delay } = timer;
     const kind = delay === undefined ? "immediate" : "timer";
     const due = clock.elapsed + (delay ?? 0);
-    const task = queue.make(
-      kind,
-      () => {
-        if (timer.repeats) this.beatIn = context.step;
-        else this.disarm(timer);
-        // One that is rung before it is due is part of some real work, and no step of the program.
-        const lane = task.owner.branch ?? laneOf(task.goroutine);
-        if (clock.elapsed >= due) recorder.resume(lane, site, kind);
-        timer.fire();
-        if (timer.repeats && (this.run.phase !== "running" || this.isDeserted())) timer.close();
-        if (timer.repeats && !timer.closed) this.arm(timer, { goroutine, site });
-      },
-      goroutine,
-    );
-    if (kind === "immediate" && this.run.chooser.isAudited && timer.author === "user")
+    const fire = () => {
+      if (timer.repeats) this.beatIn = context.step;
+      else this.disarm(timer);
+      timer.fire();
+      if (timer.repeats && (this.run.phase !== "running" || this.isDeserted())) timer.close();
+      if (timer.repeats && !timer.closed) this.arm(timer, { goroutine, site });
+    };
+    const clearShadow = timer.isGlobal ? this.testClock.shadow(delay, fire) : undefined;
+    function ring(): void {
+      // One that is rung before it is due is part of some real work, and no step of the program.
+      if (clock.elapsed >= due) recorder.resume(task.owner.branch ?? laneOf(goroutine), site, kind);
+      clearShadow?.(true);
+      fire();
+    }
+    const task = queue.make(kind, ring, goroutine);
+    if (kind === "timer") this.run.touched.add("clock");
+    else if (this.run.chooser.isAudited && timer.author === "user")
       this.run.assumed.add("callbacks");
     Object.assign(task, { site, fifo: delay ?? kind, owner: context.capture(task) ?? {} });
     if (delay === undefined) queue.push(task);
     const cancel = delay === undefined ? undefined : clock.queueAfter(delay, task);
-    this.armed.set(timer.id, { timer, task, cancel });
+    this.armed.set(timer.id, { timer, task, cancel, clearShadow });
   }
 
   disarm({ id }: PlainTimer): void {
@@ -85,6 +86,7 @@ export class TimerTasks implements TimerKeeper {
     this.armed.delete(id);
     armed.task.cancelled = true;
     armed.cancel?.();
+    armed.clearShadow?.();
   }
 
   /** Clears those that the user's own code has set. A dependency's may have state that outlives the run. */
@@ -94,27 +96,6 @@ export class TimerTasks implements TimerKeeper {
       if (author === "user" || author === "mock" || author === "gochan") this.disarm(timer);
     }
   }
-
-  /** A fake timer that was turned on inside the program, or that a module kept, never fires. */
-  describe(failure: Failure | undefined): Failure | undefined {
-    const { kind, stuckAwaits = [] } = failure ?? {};
-    const isStuck = (kind === "deadlock" || kind === "leak") && stuckAwaits.length > 0;
-    if (!isStuck || !isFakeTimer(setTimeout) || countFakeTimers() === this.fakeTimers)
-      return failure;
-    return {
-      kind: "nondeterminism",
-      summary:
-        "the program waits for one of the test's fake timers, which a simulation cannot advance",
-      stuckAwaits,
-      advice: ["Turn the fake timers off: a simulation has its own clock."],
-    };
-  }
-}
-
-/** Not a number where the fake does not say. */
-function countFakeTimers(): number {
-  if (!isFakeTimer(setTimeout)) return 0;
-  return (setTimeout as { clock?: { countTimers?(): number } }).clock?.countTimers?.() ?? NaN;
 }
 
 const realHandles = new WeakMap<PlainTimer, ReturnType<typeof setTimeout>>();

@@ -31,22 +31,29 @@ function withCallback(fn: (call: Call, callback: Callback, rest: unknown[]) => u
 export function patchTimers(running: () => Execution & { timers: TimerKeeper }): Undo[] {
   const keeper = () => running().timers;
 
-  function set(fn: () => unknown, delay: number | undefined, repeats: boolean, entry: object) {
+  function set(
+    fn: () => unknown,
+    delay: number | undefined,
+    repeats: boolean,
+    entry: object,
+    isGlobal = false,
+  ) {
     adoptKeptTimers(); // those were set first
-    return new PlainTimer(
+    const timer = new PlainTimer(
       keeper(),
       keeper().bind(fn),
       delay,
       repeats,
       new Stack(TOP_FRAMES, entry),
-    ).refresh();
+    );
+    return Object.assign(timer, { isGlobal }).refresh();
   }
 
   const setTimer = (kind: "timeout" | "interval" | "immediate") =>
     withCallback(({ entry }, callback, args) => {
       const delay = kind === "immediate" ? undefined : delayOf(args.shift());
       const fire = () => callback.apply(timer, args);
-      const timer: PlainTimer = set(fire, delay, kind === "interval", entry);
+      const timer: PlainTimer = set(fire, delay, kind === "interval", entry, true);
       return givesObjects ? timer : timer.id;
     });
 

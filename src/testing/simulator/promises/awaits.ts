@@ -141,5 +141,10 @@ export class Awaits {
 
 /** Where the user awaits a fake; or, if a dependency does, the user's function that made it. */
 export function siteOf(awaited: CallSite | undefined, made: CallSite | undefined) {
+  if (made?.isOwn && (awaited?.isCompiled || (made.isCompiled && !awaited?.isUsers))) {
+    // The `await` is where the fake was called. A promise that a function returns was made inside it.
+    const isCall = made.isCompiled || (made.isDirect && made.authors[0] !== "builtin");
+    return isCall && made.outer.isOwn ? made.outer : made;
+  }
   return awaited?.isDirect || !made?.isOwn ? awaited : made;
 }
