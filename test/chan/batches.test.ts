@@ -119,3 +119,29 @@ test("goroutines that share an iterator and outpace the sender keep no values", 
   await Promise.all(readers);
   expect([retained < FLAT, parked(ch)]).toEqual([true, 0]);
 });
+
+test("sendAll sends nothing after an abort, though there is room", async () => {
+  const [ch, controller] = [new Chan(9), new AbortController()];
+  function* values() {
+    yield 1;
+    controller.abort("enough");
+    yield 2;
+  }
+  await new Promise(setImmediate); // a fresh time slice opens the fast path
+  await expect(ch.sendAll(values(), controller)).rejects.toBe("enough");
+  expect(ch.len).toBe(1);
+});
+
+test("sendAll releases an async source when its channel is closed", async () => {
+  const ch = new Chan();
+  let isReleased = false;
+  async function* values() {
+    try {
+      yield ch.close();
+    } finally {
+      isReleased = true;
+    }
+  }
+  await expect(ch.sendAll(values())).rejects.toThrow("send on closed channel");
+  expect(isReleased).toBe(true);
+});

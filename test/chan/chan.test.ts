@@ -183,3 +183,9 @@ test("a long run of hand-offs resumes its receivers in the order they were serve
   await idle();
   expect(got).toEqual(range(200));
 });
+
+test("a channel's iterator is itself iterable, and is done once it is left", async () => {
+  const iterator = new Chan()[Symbol.asyncIterator]();
+  expect(iterator[Symbol.asyncIterator]()).toBe(iterator);
+  expect(await iterator.return()).toStrictEqual({ value: undefined, done: true });
+});

@@ -136,3 +136,11 @@ describe("wrong arguments are refused before anything is consumed", () => {
     expect(() => sendCase({}, 1)).toThrow("sendCase's chan must be a channel");
   });
 });
+
+test("priority: false is the same as no priority", () => {
+  const [a, b] = [new Chan(), new Chan()];
+  a.close();
+  b.close();
+  const winners = Array.from({ length: 99 }, () => trySelect({ a, b }, { priority: false }).case);
+  expect(new Set(winners).size).toBe(2);
+});

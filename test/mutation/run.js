@@ -15,7 +15,8 @@ const SOURCES = [
 const INVARIANTS = "test/invariants/*.test.ts";
 /** The other tests cannot be told which mutant is on, since they start processes, or are too slow. */
 const THE_REST = [
-  "test/{chan,runtime,sync,trace,debug}/*.test.ts",
+  "test/{chan,runtime,sync,trace}/*.test.ts",
+  "test/debug/dump.test.ts",
   "test/split/fan-in.test.ts",
   "test/time/timer.test.ts",
   "test/conformance/sequential.test.ts",

@@ -1,5 +1,6 @@
 import fc from "fast-check";
 import { Chan, fanOut, go, merge, newWorker, performTasks, select } from "gochan";
+import { settle, simulate } from "gochan/testing";
 import { expect, test, vi } from "vitest";
 import { idle } from "../support/idle.js";
 import { pause, property, stopDelay } from "../support/runtimes.js";
@@ -70,4 +71,16 @@ test("wrong arguments are refused before any task starts", async () => {
   expect(() => fanOut([1], task, {})).toThrow("done must be a channel");
   await idle();
   expect(task).not.toHaveBeenCalled();
+});
+
+test("merge takes nothing more from an input once done has closed, even while it was forwarding", async () => {
+  await simulate(async () => {
+    const [input, done] = [new Chan(2), new Chan()];
+    await input.sendAll([1, 2]);
+    merge([input], done);
+    await settle();
+    done.close();
+    await settle();
+    expect(input.len).toBe(1);
+  });
 });

@@ -87,6 +87,18 @@ test.each([
   expect(cause.stack).toContain(at("closer"));
 });
 
+test("a panic names a channel that has a name, and an error says as much of one that has none", async () => {
+  const [named, bare] = [new Chan(0, { name: "jobs" }), new Chan()];
+  const blocked = failure(bare.send());
+  for (const ch of [named, bare]) ch.close();
+  expect((await failure(named.send())).cause.message).toBe('channel "jobs" was closed before this');
+  expect((await blocked).cause.message).toBe(
+    "the channel was closed here, while the sender was blocked",
+  );
+  expect(await failure(bare.send())).not.toHaveProperty("cause");
+  expect(String(await failure(bare.recvOrThrow()))).toMatch(/^ClosedError: the channel is closed/);
+});
+
 test("groups, limiters, broadcasts and flights are logged in one line", async () => {
   const [group, news, flights, gate] = [
     new ErrGroup(),

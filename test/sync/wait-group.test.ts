@@ -30,3 +30,14 @@ test("misuse is refused and leaves the counter as it was", async () => {
   expect(() => wg.go(5)).toThrow(TypeError);
   expect(await states(track(wg.wait()))).toBe("resolved");
 });
+
+test("a goroutine that throws is counted down, once the host has heard of the error", async () => {
+  const [group, error, log] = [new WaitGroup(), new Error("lost"), []];
+  const runners = process.listeners("unhandledRejection");
+  process.removeAllListeners("unhandledRejection").once("unhandledRejection", (e) => log.push(e));
+  group.go(() => Promise.reject(error));
+  await group
+    .wait()
+    .finally(() => runners.forEach((each) => process.on("unhandledRejection", each)));
+  expect(log).toEqual([error]);
+});

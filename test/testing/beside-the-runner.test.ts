@@ -1,6 +1,8 @@
 // A simulation beside fake timers, spies and the rest of the platform, and what its reports say of them.
 import assert from "node:assert/strict";
 import { randomBytes, randomInt, randomUUID } from "node:crypto";
+import { readFile } from "node:fs/promises";
+import { clearImmediate, setImmediate } from "node:timers";
 import { setTimeout as delay } from "node:timers/promises";
 import { inspect } from "node:util";
 import { sleep } from "gochan";
@@ -184,6 +186,22 @@ describe("the platform", () => {
     const { Now } = globalThis.Temporal;
     const program = async () => `${Now.instant()} ${Now.plainDateISO("UTC")}`;
     expect(await valueOf(program)).toBe("2000-01-01T00:00:00Z 2000-01-01");
+  });
+
+  test("keeps an imported immediate through real work, until it fires or is cleared", async () => {
+    const fired = await valueOf(async () => {
+      const fired = [];
+      const [, second] = [
+        setImmediate(() => clearImmediate(second)),
+        setImmediate(() => fired.push("cleared")),
+      ];
+      await Promise.all([
+        readFile(import.meta.filename),
+        new Promise((ok) => setImmediate(() => ok(fired.push("kept")))),
+      ]);
+      return fired;
+    });
+    expect(fired).toEqual(["kept"]);
   });
 
   test("reads a blob's stream", { timeout: 4000 }, async () => {

@@ -22,6 +22,8 @@ interface NodeTimer extends NodeJS.Timeout {
 /** Node's own frames come between the setter and whoever set the timer. */
 const DEPTH = 8;
 
+const PROMISES = /^node:timers\/promises$/;
+
 const toAdopt: (() => void)[] = [];
 
 /** Takes over the timers that Node has made since the last call. By now they are complete. */
@@ -48,6 +50,16 @@ function adopt(keeper: TimerKeeper, timer: NodeTimer, fire: () => void, by: Stac
   return own;
 }
 
+/** From now on, the only sign that the program clears it is that Node asks whether it is still alive. */
+function outlive(immediate: NodeTimer, own: PlainTimer): void {
+  function get(): boolean {
+    if (!isInside()) return true;
+    own.close();
+    return !new Stack(1, get).includes(PROMISES); // an abort rejects only if it looks alive
+  }
+  Object.defineProperty(immediate, "_destroyed", { get, set: doNothing });
+}
+
 function watchField(sample: object, field: string, keeperOf: () => TimerKeeper): Undo {
   function set(this: NodeTimer, value: unknown): void {
     defineOwn(this, field, value);
@@ -62,10 +74,12 @@ function watchField(sample: object, field: string, keeperOf: () => TimerKeeper):
       callback = Reflect.get(this, field) as Callback | null;
       args = this._timerArgs ?? this._argv ?? []; // clearing the real timer may wipe these
       // Node's own housekeeping, such as a socket's idle timeout, is unreferenced and stays real.
-      if (!callback || !(this.hasRef() || caller.includes(/^node:timers\/promises$/))) return;
+      if (!callback || !(this.hasRef() || caller.includes(PROMISES))) return;
       const own = adopt(keeper, this, fire, caller);
       keeper.arm(own, setter);
-      Object.defineProperty(this, field, { get: () => doNothing, set: () => void own.close() });
+      // Node wipes the callback when the timer is cleared, and when a real immediate has had its turn.
+      const wipe = () => (isInside() || own.delay !== undefined ? own.close() : outlive(this, own));
+      Object.defineProperty(this, field, { get: () => doNothing, set: wipe });
     });
   }
   return replace(Object.getPrototypeOf(sample) as object, field, { get: doNothing, set });

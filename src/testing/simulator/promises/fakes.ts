@@ -169,7 +169,8 @@ function isUsersCall({ maker, resolvedWith }: PromiseInfo): boolean {
   return maker?.author === "user" && !resolvedWith && maker.authors[0] !== "builtin";
 }
 
-const isRunners = (maker: Stack) => maker.author === "dependency" && maker.includes(/[\\/]vitest[\\/]dist[\\/]/);
+const isRunners = (maker: Stack) =>
+  maker.author === "dependency" && maker.includes(/[\\/]vitest[\\/]dist[\\/]/);
 
 /** A module is loaded once for the whole process, so what the loader has begun goes on outside. */
 function leaveToLoader(created: readonly PromiseInfo[]): void {
@@ -177,7 +178,8 @@ function leaveToLoader(created: readonly PromiseInfo[]): void {
   for (const info of created) {
     const { maker, parent, job } = info;
     if (maker && !parent) {
-      isLoaders = maker.author === "loader" || (isLoaders && (maker.author === "host" || isRunners(maker)));
+      isLoaders =
+        maker.author === "loader" || (isLoaders && (maker.author === "host" || isRunners(maker)));
     }
     const isProgramsOwn = parent?.job === job && parent.maker && !parent.isOutside;
     info.isOutside ||= isLoaders && !isProgramsOwn;
