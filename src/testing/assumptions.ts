@@ -42,6 +42,10 @@ function wordings({ lag }: Limits) {
     random: "Math.random() and crypto give the one sequence of numbers that was tried",
     nodeWork:
       "the work that Node did for the program, such as reading a file, crypto or an import, gives the same results every time, takes no time on the clock, and makes its callbacks in the order in which it began",
+    network:
+      "no connection drops or is cut short by itself, and bytes that are written together arrive together",
+    unvaried:
+      "the code that ran inside a real call, in a server of this process or as a function given to a client's method, was not varied; to vary it, pass { network: true } in place of external() and externalize()",
     callOrder:
       "a real call never overtakes an earlier one on the same client, as on one connection; to let it, give each caller a view of its own from externalize",
     external:

@@ -54,6 +54,8 @@ export function describeEvent(event: TraceEvent): string {
     reply: `gets the reply of ${value}`,
     refused: `${value} fails, with no effect`,
     lost: `the reply of ${value} is lost`,
+    arrive: `${value} arrives`,
+    answer: `gets the reply to ${value}`,
     request: "begins real I/O",
     resume: "goes on after an await",
     timer: "runs a timer's callback",

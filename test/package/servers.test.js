@@ -53,6 +53,8 @@ const servers = {
   },
 };
 
+Object.assign(servers, { http: servers.node, "redis-network": servers.redis, "postgres-network": servers.postgres });
+
 function outcomeOf(node, args, variables) {
   const env = { PATH: process.env.PATH, NO_COLOR: "1", ...variables };
   return new Promise((resolve) => {

@@ -108,6 +108,12 @@ describe("fake timers that were turned on before the run", () => {
     expect(log).toEqual([5040, 5080, "advanced", "sleep", "timeout", "slept"]);
   });
 
+  test("fire a timer of no delay when they are advanced by nothing", async () => {
+    const callback = vi.fn();
+    await simulate(async () => (setTimeout(callback), vi.advanceTimersByTime(0)));
+    expect(callback).toHaveBeenCalledOnce();
+  });
+
   test("need not be advanced, and are left as they were", async () => {
     expect(await valueOf(async () => (wait(9000), await wait(100), +new Date()))).toBe(5100);
     expect([vi.getTimerCount(), Date.now()]).toEqual([0, 5000]);

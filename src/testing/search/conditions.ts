@@ -177,6 +177,7 @@ function placesOf(site: CallSite | undefined): string {
 function describeTask({ kind, goroutine, owner, site }: Task): string {
   if (kind === "lapse") return "time passes";
   if (kind === "alarm") return "a timer";
+  if (kind === "packet") return `a packet from ${laneName(owner.branch ?? laneOf(goroutine))}`;
   const isCallback = kind === "timer" || kind === "immediate" || kind === "request";
   const who = laneName(owner.branch ?? laneOf(goroutine)) + (isCallback ? `'s ${kind}` : "");
   return site?.place ? `${who} (${shortPlace(site)})` : who;

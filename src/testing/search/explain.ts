@@ -9,10 +9,13 @@ import type { Runner } from "../simulator/runner.js";
 import { following } from "../simulator/core/schedule.js";
 import type { Simulation } from "../simulator/simulation.js";
 import { adviceOn, describeConditions } from "./conditions.js";
+import { mixed } from "./sampling.js";
 import { shrink, SHRINK_STEPS } from "./shrink.js";
+import { describeWireOrder } from "./wire-order.js";
 
 /** A failure that depends on a coin toss has little chance of passing this many replays. */
 const REPLAYS = 10;
+const OTHER_ORDERS = 100;
 
 const PLAIN = "It needs no delay: in the simulation, it fails even if nothing is slow.";
 const IN_ORDER = "It needs no delay: it fails when the real calls are made and answered in order.";
@@ -73,6 +76,11 @@ async function investigate(
 
   const { delays, events } = run.recorder;
   const evidence = { decisions: run.choices.decisions, delays, events };
+  const order = delays.length === 0 && describeWireOrder(events);
+  if (order && (runs > 1 || (await passesSomehow(runner, mustStop))))
+    return report(run, { conditions: `It fails when ${order}.` });
+  if (order)
+    return report(run, { conditions: `No order that was tried passes. In this one, ${order}.` });
   if (run.assumed.has("external") && !run.choices.made.some(Boolean)) {
     return report(run, { conditions: IN_ORDER });
   }
@@ -87,7 +95,10 @@ function repeats({ failure }: Simulation, { kind }: Failure): boolean {
 }
 
 function isSame(a: Simulation, b: Simulation): boolean {
-  return a.failure?.kind === b.failure?.kind && a.context.step === b.context.step;
+  // A pool may connect in one run, and not in the next.
+  return (
+    a.failure?.kind === b.failure?.kind && (a.context.step === b.context.step || a.limits.network)
+  );
 }
 
 function outlives({ recorder }: Simulation, runs: number): string {
@@ -110,6 +121,21 @@ async function failsPlainly(runner: Runner, run: Simulation): Promise<boolean> {
   if (goroutines.isNative !== false) return true;
   const native = await runner.run(fixing("order", NATIVE, following([])));
   return native.failure?.kind === run.failure!.kind;
+}
+
+/** The first run has failed. Whether its order is to blame shows only if another passes. */
+async function passesSomehow(runner: Runner, mustStop: () => boolean): Promise<boolean> {
+  const search = mixed(0);
+  for (
+    let next = search.next(), left = OTHER_ORDERS;
+    !next.done && left > 0 && !mustStop();
+    left--
+  ) {
+    const { failure, choices } = await runner.run(next.value);
+    if (!failure) return true;
+    next = search.next({ choices: choices.made, widths: choices.widths });
+  }
+  return false;
 }
 
 /** A replay with the places that its report needs. Those of a livelock are usually all at its two ends. */

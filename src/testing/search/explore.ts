@@ -93,7 +93,8 @@ export async function explore(
       const isVaried = isSampling && (assumed.has("given") || assumed.has("random"));
       if (isVaried || widths.some((width) => width > 1)) assumed.delete("noChoice");
       const mayRetry =
-        (assumed.has("nodeWork") || assumed.has("external")) && restarts < MOST_RESTARTS;
+        (assumed.has("nodeWork") || assumed.has("external") || assumed.has("network")) &&
+        restarts < MOST_RESTARTS;
 
       if (run.failure) {
         const error = await explain(runner, run, runs, mustStop);
@@ -116,7 +117,7 @@ export async function explore(
   });
   if (fluke) throw fluke;
   const complete = next.value === "complete";
-  if (assumed.has("noChoice")) warn("noChoice", site);
+  for (const key of ["noChoice", "unvaried"] as const) if (assumed.has(key)) warn(key, site);
   if (assumed.has("shortTimer") && options.lag === undefined) warn("shortTimer", site);
   const assumes = describe(assumed, runner.limits, isSampling);
   return { runs, complete, ...(assumes.length > 0 && { assumes }) };

@@ -8,6 +8,8 @@ const WARNINGS = {
     "met no choice, so it tried only one order and has shown nothing about races. Wrap what stands for I/O in fake(), or use simulate() if one run is all that you want.",
   shortTimer:
     "never let a timer win, though one of 100 ms or less was waiting beside a fake that is not declared. Wrap the fakes in fake(), or pass { lag: 100 }. If no timer should win, pass { lag: 0 }.",
+  unvaried:
+    "did not vary some of your code, because it ran inside a real call: in a server of this process, or as a function given to a client's method. Pass { network: true } in place of external() and externalize().",
 };
 
 export type Warning = keyof typeof WARNINGS;

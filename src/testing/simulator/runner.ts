@@ -12,6 +12,7 @@ import { describeDifferences } from "../differences.js";
 import { type Failure, report } from "../report.js";
 import type { Chooser } from "./core/choices.js";
 import type { Detail, Limits } from "./core/limits.js";
+import { hasHooks } from "./host/real.js";
 import { Timeouts } from "./io/timeouts.js";
 import { following, trim } from "./core/schedule.js";
 import type { SimulationError } from "../simulation-error.js";
@@ -95,6 +96,10 @@ export class Runner {
     if (typeof startAt !== "number" || !(Math.abs(startAt) <= LAST_DATE))
       throw wrongNumber("options.startAt", "a valid Date, or ms since the epoch", start);
     checkOption("options.network", network, "boolean");
+    if (network && !hasHooks)
+      throw new Error(
+        "options.network needs Node: on another runtime, declare real calls with external()",
+      );
     this.limits = { leaks, maxSteps, switchAt, lag, grace, startAt, network };
   }
 

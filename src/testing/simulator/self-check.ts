@@ -2,8 +2,10 @@
 // of them stopped working, a search would pass in silence. So a process first runs a few programs
 // whose answers are known.
 
+import type { AddressInfo } from "node:net";
+import { now } from "../../runtime/clock.js";
 import { following, type Schedule } from "./core/schedule.js";
-import { hasHooks, real } from "./host/real.js";
+import { builtin, hasHooks, real } from "./host/real.js";
 import { Runner, type RunOptions } from "./runner.js";
 
 interface Check {
@@ -41,9 +43,9 @@ const CHECKS: Check[] = [
     applies: () => true,
     async program() {
       const set = (hasHooks && real.setTimeout) || setTimeout;
-      const start = Date.now();
+      const start = now();
       const text = await new Promise<string>((resolve) => set(resolve, 20, "rang after"));
-      return `${text} ${Date.now() - start}`;
+      return `${text} ${now() - start}`;
     },
     options: { switchAt: "operations" },
     schedule: [],
@@ -57,6 +59,24 @@ const CHECKS: Check[] = [
     options: { switchAt: "operations" },
     schedule: [],
     answer: "error",
+  },
+  {
+    ability: "hold a connection in memory",
+    applies: ({ network }) => network === true,
+    async program() {
+      const { connect, createServer } = builtin!("net");
+      const server = createServer((socket) =>
+        socket.setTimeout(20, () => socket.end(`${socket.read()} and out`)),
+      );
+      await new Promise<void>((resolve) => server.listen(0, resolve));
+      const [start, { port }] = [now(), server.address() as AddressInfo];
+      const client = connect(port, "127.0.0.1");
+      client.write("over");
+      return `${(await client.toArray()).join("")} after ${now() - start}`;
+    },
+    options: { switchAt: "operations", network: true },
+    schedule: [],
+    answer: "over and out after 20",
   },
 ];
 

@@ -10,6 +10,7 @@ import { Loop } from "./core/loop.js";
 import { hasHooks } from "./host/real.js";
 import { follow, refuseFakeTimers, type Steps } from "./host/turns.js";
 import { RealIo } from "./io/index.js";
+import { patchMockSockets } from "./io/mock-sockets.js";
 import { patchOutside } from "./io/outside.js";
 import type { Timeouts } from "./io/timeouts.js";
 import { patchBunTimers } from "./platform/bun-timers.js";
@@ -68,7 +69,7 @@ export class Simulation extends Execution {
     } finally {
       this.phase = "over";
       running = undefined;
-      this.io.close();
+      await this.io.close();
       this.testClock.close();
       signal?.removeEventListener("abort", abort);
     }
@@ -108,6 +109,7 @@ const platform = new Patches([
   patchBunTimers,
   () => patchReadings(() => running!),
   () => patchOutside(() => running!),
+  () => [patchMockSockets(() => running!)],
   () => installHooks(() => running),
   () => watchErrors(() => running),
 ]);

@@ -8,16 +8,18 @@ import type { Steps } from "./host/turns.js";
 import type { TimerTasks } from "./platform/timer-tasks.js";
 
 const MOST_STEPS = 200;
+/** A server's handler gives its pooled connection back only if it gets to its end. */
+const MOST_NETWORK_STEPS = 2000;
 
 export function* windDown(
-  { clock, queue }: Execution,
+  { clock, limits, queue }: Execution,
   loop: Loop,
   io: Io,
   timers: TimerTasks,
 ): Steps {
-  for (let steps = 0; steps < MOST_STEPS;) {
+  for (let steps = 0; steps < (limits.network ? MOST_NETWORK_STEPS : MOST_STEPS);) {
     yield* loop.flush();
-    timers.dropUsers();
+    if (!limits.network) timers.dropUsers();
     clock.ringDue();
     queue.sweep();
     if (queue.size > 0) {
@@ -28,6 +30,10 @@ export function* windDown(
       yield loop.step(task);
     } else if (io.isOutstanding) {
       yield io.wait("windDown");
+    } else if (io.hangUp()) {
+      continue;
+    } else if (limits.network && timers.handOverLong()) {
+      continue;
     } else if (timers.armed.size > 0) {
       clock.moveTo(clock.nextAlarm);
     } else {

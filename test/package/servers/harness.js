@@ -22,15 +22,35 @@ export async function finds(program, expected, { replays = 20, ...options } = {}
   assert.notEqual(error.kind, "nondeterminism", error.message);
   assert.doesNotMatch(error.message, /State outlives/);
   for (let i = 0; i < replays; i++) {
-    await assert.rejects(simulate(program, { schedule: error.schedule }), expected);
+    await assert.rejects(
+      simulate(program, { schedule: error.schedule, network: options.network, lag: options.lag }),
+      expected,
+    );
   }
   return error;
+}
+
+/** `program(isFixed)` has a race that is found and replayed, and its fixed twin passes. */
+export async function raceAndFix(name, program, { runs = 40, ...options } = {}) {
+  options = { network: true, ...options };
+  const error = await finds(() => program(false), /AssertionError/, { replays: 3, ...options });
+  const began = performance.now();
+  const passed = await explore(() => program(true), { runs, ...options });
+  assert.equal(passed.runs, runs);
+  console.log(`${name}: ${((performance.now() - began) / runs).toFixed(1)} ms a run`);
+  return error.message;
+}
+
+/** Runs one call at a time, if `isOn`. */
+export function serial(isOn) {
+  let last = Promise.resolve();
+  return (work) => (isOn ? (last = last.then(work)) : work());
 }
 
 export async function isUndeclared(program) {
   const { message } = await failure(explore(program));
   assert.match(message.split("\n")[0], /may be (waiting for )?real I\/O/, message);
-  assert.match(message, /externalize\(/);
+  assert.match(message, /network: true[^]*externalize\(/);
 }
 
 /** Rejects if `promise` takes a minute on the simulation's clock. */

@@ -20,6 +20,8 @@ export class Snapshot {
   branch: Lane | undefined;
   /** It is the promise of one of gochan's waits. */
   isWait = false;
+  /** Where places are kept: the snapshot of the callback that made it. */
+  readonly cause: Snapshot | undefined;
 
   /**
    * @param events How many events the trace has.
@@ -35,6 +37,7 @@ export class Snapshot {
     this.index = context.created.length;
     this.goroutine = context.goroutine;
     this.branch = context.branch;
+    this.cause = context.cause;
   }
 }
 
@@ -64,6 +67,8 @@ export class AsyncContext {
   goroutine: Goroutine = CLOCK;
   /** The next promise is that of one of gochan's waits. Nobody need ask who made it, which is slow. */
   expectsWait = false;
+  /** Where places are kept: the snapshot of the callback that is running. */
+  cause: Snapshot | undefined = undefined;
   /** What this job has made, in order. */
   created: Snapshot[] = [];
   /** For each callback that is running: whether to be inside afterwards, if it changed that. */
@@ -72,11 +77,12 @@ export class AsyncContext {
   constructor(private readonly recorder: Recorder) {}
 
   /** The seam and the platform point at the simulation only while its own code runs. */
-  beginStep(goroutine: Goroutine, branch: Lane | undefined): void {
+  beginStep(goroutine: Goroutine, owner: Snapshot | { branch: Lane | undefined }): void {
     [this.inStep, this.jobsInStep] = [true, 0];
     this.beginJob();
-    this.become(goroutine, branch);
+    this.become(goroutine, owner.branch);
     this.setInside(true);
+    this.restoreCause(owner instanceof Snapshot ? owner : undefined);
   }
 
   endStep(): void {
@@ -123,6 +129,11 @@ export class AsyncContext {
     return snapshot;
   }
 
+  /** A snapshot that belongs to nothing. */
+  blank(): Snapshot {
+    return new Snapshot(this, 0, false);
+  }
+
   /** Marks the promise of a wait. Where there are no hooks, it has had no snapshot until now. */
   captureWait(promise: object): Snapshot | undefined {
     const snapshot = this.snapshotOf(promise) ?? this.capture(promise);
@@ -143,12 +154,18 @@ export class AsyncContext {
     const changes = snapshot?.isOutside === wasInside;
     this.callbacks.push(changes ? wasInside : undefined);
     if (changes) this.setInside(!wasInside);
-    if (snapshot?.isOutside === false) this.become(snapshot.goroutine, snapshot.branch);
+    if (snapshot?.isOutside !== false) return;
+    this.become(snapshot.goroutine, snapshot.branch);
+    this.restoreCause(snapshot);
   }
 
   after(): void {
     const wasInside = this.callbacks.pop();
     if (wasInside !== undefined) this.setInside(wasInside);
+  }
+
+  private restoreCause(snapshot: Snapshot | undefined): void {
+    this.cause = this.recorder.places === "all" ? snapshot : undefined;
   }
 
   private setInside(inside: boolean): void {

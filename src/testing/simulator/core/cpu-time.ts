@@ -7,7 +7,7 @@
 const ALLOWANCE = 10_000;
 /** A busy program may only be waiting for a deadline. It gets this many polls beyond `maxSteps`. */
 const OVERTIME = 18_000;
-/** Within one step, each further look at the clock costs as much as a step. */
+/** Within one step, each further look at the clock costs as much as ten steps. */
 const FREE_READS = 10_000;
 
 /** The microseconds that a step costs, if it is the `n`th poll in a row. */
@@ -61,7 +61,7 @@ export class CpuTime {
   /** The clock is being read. Returns the ms to add to it now, or undefined if the step never ends. */
   read(): number | undefined {
     if (++this.reads <= FREE_READS) return 0;
-    this.owed += costOf(this.reads - this.mostJobs);
+    this.owed += 10 * costOf(this.reads - this.mostJobs);
     return this.reads > this.mostJobs + OVERTIME ? undefined : this.take();
   }
 

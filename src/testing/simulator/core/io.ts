@@ -22,8 +22,10 @@ export interface Io {
   wait(occasion: Occasion): Promise<boolean>;
   /** The verdict, with what real I/O has to add to it. */
   describe(failure: Failure | undefined): Failure | undefined;
+  /** The program has nothing more to do. Queues the tasks that end its connections, and returns whether there are any. */
+  hangUp(): boolean;
   /** The run is over, and whatever it still holds is given back. */
-  close(): void;
+  close(): Promise<void>;
 
   /** Does `action` outside the simulation, once the step is over. */
   later(action: () => void): void;

@@ -85,7 +85,7 @@ export class Loop {
     const { run, goroutines, watcher } = this;
     return {
       begin() {
-        run.context.beginStep(task.goroutine, task.owner.branch);
+        run.context.beginStep(task.goroutine, task.owner);
         if (task.kind === "immediate") run.cpu.note(task.kind);
         else if (task.kind !== "timer") goroutines.ran(task.goroutine);
         task.run();

@@ -23,6 +23,8 @@ export type Kind =
   /** Real I/O begins, or gives its result. */
   | "request"
   | "result"
+  /** Something reaches a socket. */
+  | "packet"
   /** One of gochan's timers fires, or one of the platform's. */
   | "alarm"
   | "timer"
@@ -46,6 +48,8 @@ export interface Task {
   fifo: unknown;
   next: Task | undefined;
   cancelled: boolean;
+  /** It goes ahead of all the others, and the schedule is not asked. */
+  isUrgent: boolean;
   /** The steps that made it, that queued it, and that ran the task ahead of it in its fifo. */
   readonly madeIn: number;
   queuedIn: number;
@@ -70,6 +74,7 @@ export class RunQueue {
   /** Those that have no fifo. Oldest first, from `head` on. */
   private tasks: Task[] = [];
   private head = 0;
+  private readonly urgent: Task[] = [];
   /** The first of each fifo. */
   private readonly firsts: Task[] = [];
   private readonly lastInFifo = new Map<unknown, Task>();
@@ -78,6 +83,8 @@ export class RunQueue {
   private after = NONE;
   private made = 0;
   private queued = 0;
+  /** Whether the task that was taken last was urgent. */
+  isHurrying = false;
   /** The task that is running, until the first one that it makes has inherited its strand. */
   private parent: Task | undefined = undefined;
 
@@ -111,7 +118,7 @@ export class RunQueue {
     // prettier-ignore
     return {
       id, kind, goroutine, owner: { branch }, run, strand: inherits ? parent.strand : id,
-      site: goroutine.at, wait: undefined, fifo: undefined, next: undefined, cancelled: false,
+      site: goroutine.at, wait: undefined, fifo: undefined, next: undefined, cancelled: false, isUrgent: false,
       madeIn: context.step, queuedIn: 0, freedIn: 0, place: 0, deadline: 0,
     };
   }
@@ -121,6 +128,7 @@ export class RunQueue {
     task.place = this.queued++;
     task.deadline = deadline;
     this.count(task, 1);
+    if (task.isUrgent) return void this.urgent.push(task);
     if (task.fifo === undefined) return void this.tasks.push(task);
     const last = this.lastInFifo.get(task.fifo);
     this.lastInFifo.set(task.fifo, task);
@@ -139,7 +147,8 @@ export class RunQueue {
    * @param overdue The goroutines have had their time slice, and the fifos go first.
    */
   offer(lapse: Task | undefined, overdue: boolean): number {
-    this.before = NONE;
+    this.before = this.urgent.length > 0 ? this.urgent : NONE;
+    if (this.urgent.length > 0) return 1;
     this.after = lapse ? [lapse] : NONE;
     if (this.hasFifos) {
       const oldest = this.ready > 0 ? -1 : (this.tasks[this.head]?.place ?? Infinity);
@@ -162,7 +171,10 @@ export class RunQueue {
     const task = (this.parent = this.option(index));
     const { tasks, head } = this;
     const at = head + index - this.before.length;
-    if (task.fifo !== undefined) {
+    this.isHurrying = task.isUrgent;
+    if (task.isUrgent) {
+      this.count(this.urgent.shift()!, -1);
+    } else if (task.fifo !== undefined) {
       this.advance(task);
     } else if (task.kind !== "lapse") {
       if (at - head > ORDERED) tasks[at] = tasks[head]!;

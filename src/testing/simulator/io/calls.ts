@@ -4,6 +4,7 @@
 // back, and real timing decides neither. A call that the server keeps waiting is left until nothing
 // else can run.
 
+import type { Snapshot } from "../core/async-context.js";
 import type { Execution } from "../core/execution.js";
 import type { Task } from "../core/run-queue.js";
 import { gate, subscribe } from "../host/native-promise.js";
@@ -22,6 +23,15 @@ export interface Request {
   /** The view that it goes through, whose requests keep their order, and the client behind that. */
   readonly view?: object;
   readonly client?: object;
+  /** For a request that the simulation has read off a socket. */
+  readonly packet?: {
+    readonly sender: Snapshot;
+    /** The FIFO of the connection's replies. */
+    readonly replies: object;
+    readonly isSetup: boolean;
+    /** Asks the server whether it waits for a lock. Resolves to undefined if that cannot be done. */
+    readonly isBlocked: (() => Promise<boolean | undefined>) | undefined;
+  };
 }
 
 export interface Call extends Request {
@@ -29,10 +39,14 @@ export interface Call extends Request {
   /** The program made its promise, so it may hang on one of the program's plain timers. */
   readonly isOwn: boolean;
   hasReplied: boolean;
+  /** The server itself has said so. */
+  isBlocked?: boolean | undefined;
 }
 
 /** How long a replay gives a call that may just have been unblocked, before the next request races it. */
 const HEAD_START_MS = 25;
+
+const LONGEST_ASKED_MS = 5000;
 
 const hasReplied = (call: Call) => call.hasReplied;
 
@@ -68,15 +82,15 @@ export class Calls {
     const { queue, assumed } = this.run;
     const [reply, send] = gate(work);
     const fifo = request.view ?? this;
-    if (queue.hasFifo(fifo)) assumed.add("callOrder");
+    if (queue.hasFifo(fifo) && !request.packet) assumed.add("callOrder");
     const task = queue.make("request", () => {
       this.later(send);
       this.open.push(call);
       this.due.push(call);
     });
     const [call, promise] = this.expect<T>(reply, request, false);
-    const { site, owner } = call.result;
-    queue.push(Object.assign(task, { site, owner, fifo }));
+    const { site, owner, isUrgent } = call.result;
+    queue.push(Object.assign(task, { site, owner, fifo, isUrgent }));
     return promise;
   }
 
@@ -117,7 +131,8 @@ export class Calls {
     const began = real.now();
     const due = this.due.splice(0);
     const blocked = this.open.filter((call) => call.client && !due.includes(call));
-    for (const call of due) {
+    for (const call of [...due, ...blocked.filter(({ isBlocked }) => isBlocked)]) {
+      if (await this.askAbout(call)) continue;
       const ms = began + timeouts.with([call.name], isReplay) - real.now();
       if (await this.bell.until(() => call.hasReplied, ms)) {
         timeouts.finished(call.name, real.now() - began);
@@ -127,7 +142,24 @@ export class Calls {
         this.hasGuessed = true;
       }
     }
-    if (isReplay) await this.bell.until(() => blocked.every(hasReplied), HEAD_START_MS);
+    const isSettled = (call: Call) => call.hasReplied || call.isBlocked === true;
+    if (isReplay) await this.bell.until(() => blocked.every(isSettled), HEAD_START_MS);
+  }
+
+  /** Waits until the call has replied, or its server says that it is blocked. Resolves to false if that cannot say. */
+  private async askAbout(call: Call): Promise<boolean> {
+    const ask = call.packet?.isBlocked;
+    for (
+      let ms = call.isBlocked ? 0 : 2;
+      ask && ms < LONGEST_ASKED_MS && !this.bell.isClosed;
+      ms = 2 * ms + 1
+    ) {
+      if (!(await this.bell.until(() => call.hasReplied, ms))) call.isBlocked = await ask();
+      if (call.hasReplied) this.deliver([call]);
+      if (call.hasReplied || call.isBlocked) return true;
+      if (call.isBlocked === undefined) break;
+    }
+    return false;
   }
 
   /**
@@ -139,6 +171,9 @@ export class Calls {
     const { open, timeouts, work } = this;
     if (this.run.failure)
       this.connections.recall((connection) => open.some(({ client }) => client === connection));
+
+    // Whoever holds that lock is asleep. Two blocked calls may be a deadlock that the server will break.
+    if (hasTimers && open.length === 1 && open[0]!.isBlocked && !open[0]!.hasReplied) return false;
 
     const names = open.map(({ name }) => name);
     const patient = timeouts.with(names, isReplay);
@@ -184,12 +219,18 @@ export class Calls {
     const promise = new Promise<T>((...both) => (settle = both as typeof settle));
     const snapshot = context.captureWait(promise)!;
 
+    const { packet } = request;
     const site = context.here();
-    const end = recorder.delay(context.goroutine, site, "result");
+    const end = packet ? () => {} : recorder.delay(context.goroutine, site, "result");
     let tell: () => void;
     const result = Object.assign(
       queue.make("result", () => (end(), tell())),
-      { site, owner: snapshot },
+      {
+        site,
+        owner: packet?.sender ?? snapshot,
+        fifo: packet?.replies,
+        isUrgent: packet?.isSetup ?? false,
+      },
     );
     const call = { ...request, result, isOwn, hasReplied: false };
     const replied = (how: (outcome: unknown) => void) => (outcome: unknown) => {

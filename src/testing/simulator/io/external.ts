@@ -2,7 +2,7 @@
 
 import { wrong } from "../../../runtime/arguments.js";
 import { type Connection, PooledConnections, RETURNS } from "./pooled-connections.js";
-import { unseen } from "../host/native-promise.js";
+import { subscribe, unseen } from "../host/native-promise.js";
 import type { PromiseInfo } from "../promises/promise-info.js";
 import { keepCryptoReal } from "../platform/random.js";
 import { simulating, type Simulation } from "../simulation.js";
@@ -12,6 +12,13 @@ type Method = (...args: unknown[]) => unknown;
 const isObject = (value: unknown): value is object => Object(value) === value;
 const hasMethod = (value: unknown, name: string) =>
   isObject(value) && typeof Reflect.get(value, name) === "function";
+
+/** Data, whose `find` or `get` goes to no server. */
+const isCollection = (value: object) =>
+  Array.isArray(value) || ArrayBuffer.isView(value) || value instanceof Map || value instanceof Set;
+
+/** What can be called on a query of postgres.js, which does not start until it is awaited. */
+const MODIFIERS = ["values", "raw", "simple", "describe", "execute"];
 
 /**
  * Declares real I/O. A simulation calls a function on the real platform, when the schedule says, and
@@ -50,7 +57,8 @@ export function externalize<T extends object>(client: T, ...methods: (keyof T & 
   const views = new WeakMap<object, object>();
 
   function viewOf<V>(value: V): V {
-    if (!isObject(value) || !methods.some((name) => hasMethod(value, name))) return value;
+    if (!isObject(value) || (isCollection(value) && value !== (client as unknown))) return value;
+    if (!methods.some((name) => hasMethod(value, name))) return value;
     if (!views.has(value)) views.set(value, makeView(value));
     return views.get(value) as V;
   }
@@ -58,26 +66,78 @@ export function externalize<T extends object>(client: T, ...methods: (keyof T & 
   function call(target: object, key: string | symbol, method: Method, args: unknown[]): unknown {
     const simulation = simulating();
     const isNamed = (methods as unknown[]).includes(key);
-    const invoke = () => method.apply(target, args);
     if (RETURNS.includes(key)) PooledConnections.giveBack(target);
-    if (simulation && isNamed) {
-      const {
-        context,
-        io: { calls },
-      } = simulation;
-      const site = context.here();
-      async function work(): Promise<unknown> {
-        const value = await invoke();
-        const isPooled = value !== target && viewOf(value) !== value && hasMethod(value, "release");
-        if (isPooled) calls.connections.add(value as Connection, site);
-        return viewOf(value);
-      }
-      const name = `${String(key)}(${gistOf(args)})`;
-      return calls.call(work, { name, view: viewOf(target), client: target });
-    }
+    if (simulation && isNamed)
+      return callLater(simulation, target, `${String(key)}(${gistOf(args)})`, method, args);
+
+    const last = args.at(-1);
+    if (isNamed && typeof last === "function")
+      args = [
+        ...args.slice(0, -1),
+        (...given: unknown[]) => (last as Method)(...given.map(viewOf)),
+      ];
+    const invoke = () => method.apply(target, args);
     const result = simulation ? callAtOnce(simulation, invoke) : invoke();
-    if (isNamed && result instanceof Promise) return result.then(viewOf);
+    if (isNamed && result instanceof Promise && !hasMethod(result, "execute"))
+      return result.then(viewOf);
     return result === target ? viewOf(target) : result;
+  }
+
+  /** A function among the arguments is a body to run, if the method returns a promise. Otherwise it takes the result. */
+  function callLater(
+    simulation: Simulation,
+    target: object,
+    name: string,
+    method: Method,
+    args: unknown[],
+  ): unknown {
+    const {
+      assumed,
+      context,
+      io: { calls },
+    } = simulation;
+    const site = context.here();
+    const modifiers: string[] = [];
+    const callback = typeof args.at(-1) === "function" ? (args.at(-1) as Method) : undefined;
+    let results: unknown[] | undefined;
+
+    function taken(value: unknown): unknown {
+      const isPooled = value !== target && viewOf(value) !== value && hasMethod(value, "release");
+      if (isPooled) calls.connections.add(value as Connection, site);
+      return viewOf(value);
+    }
+    async function work(): Promise<unknown> {
+      let answer: ((given: unknown[]) => void) | undefined = undefined;
+      let isBody = false;
+      const relay = (...given: unknown[]) =>
+        answer ? answer(given) : ((isBody = true), assumed.add("unvaried"), callback!(...given));
+      let result = method.apply(target, callback ? [...args.slice(0, -1), relay] : args);
+      for (const modifier of modifiers) result = (result as Record<string, Method>)[modifier]!();
+      if (!callback || hasMethod(result, "then") || isBody) return taken(await result);
+      const given = await new Promise<unknown[]>((resolve) => (answer = resolve));
+      // pg gives a connection together with the function that gives it back.
+      const giveBack =
+        (fn: Method) =>
+        (...rest: unknown[]) =>
+          call(given[1] as object, "release", fn, rest);
+      results = given.map((value) =>
+        typeof value === "function" ? giveBack(value as Method) : taken(value),
+      );
+      return undefined;
+    }
+
+    const promise = calls.call(work, { name, view: viewOf(target), client: target });
+    if (callback)
+      void subscribe(
+        promise,
+        () => results && simulation.timers.guard(() => callback(...results!)),
+        () => {},
+      );
+    if (!hasMethod(target, "unsafe")) return promise;
+    return Object.assign(
+      promise,
+      Object.fromEntries(MODIFIERS.map((key) => [key, () => (modifiers.push(key), promise)])),
+    );
   }
 
   function makeView(client: object): object {

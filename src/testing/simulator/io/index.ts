@@ -6,6 +6,7 @@ import type { Io, Occasion } from "../core/io.js";
 import { adoptKeptTimers } from "../platform/kept-timers.js";
 import type { TimerTasks } from "../platform/timer-tasks.js";
 import { Calls } from "./calls.js";
+import { Network } from "./network/index.js";
 import { NodeWork } from "./node-work.js";
 import type { Timeouts } from "./timeouts.js";
 import { unanswered, undeclared, unfinished, unreleased, withSocket } from "./verdicts.js";
@@ -15,10 +16,13 @@ const SERVER = { kind: "real work" };
 /** How long a program that polls, and a run that winds down, wait for a call that is known to be slow. */
 const POLL_MS = 10;
 const WIND_DOWN_MS = 1000;
+/** How long a subscriber that seems stuck is given to hear something after all. */
+const LAST_NEWS_MS = 200;
 
 export class RealIo implements Io {
   readonly work: NodeWork;
   readonly calls: Calls;
+  readonly network: Network | undefined;
 
   constructor(
     private readonly run: Execution,
@@ -27,6 +31,7 @@ export class RealIo implements Io {
   ) {
     this.work = new NodeWork(run);
     this.calls = new Calls(run, timers, this.work, timeouts);
+    this.network = run.limits.network ? new Network(run, timers, this.calls) : undefined;
   }
 
   get isOutstanding(): boolean {
@@ -38,11 +43,14 @@ export class RealIo implements Io {
 
   flush(): Promise<void> | undefined {
     const { calls, work } = this;
-    return calls.isBusy || work.isBusy || work.socket?.hasWoken ? this.finishWork() : undefined;
+    if (calls.isBusy || work.isBusy || work.socket?.hasWoken || this.network?.isBusy)
+      return this.finishWork();
+    return void this.network?.flush();
   }
 
   async wait(occasion: Occasion): Promise<boolean> {
     const { calls, work } = this;
+    if (occasion === "verdict" && this.network?.hasWires) return this.network.watch(LAST_NEWS_MS);
     if (occasion === "verdict") return !work.socket && work.linger();
     if (calls.open.length === 0) {
       // Beside work that may never end, the clock goes no faster than real time.
@@ -68,10 +76,17 @@ export class RealIo implements Io {
   interrupt(): void {
     this.calls.bell.close();
     this.work.bell.close();
+    this.network?.bell.close();
   }
 
-  close(): void {
-    this.calls.connections.close(this.run.failure !== undefined);
+  hangUp(): boolean {
+    return this.network?.hangUp() ?? false;
+  }
+
+  async close(): Promise<void> {
+    const hasFailed = this.run.failure !== undefined;
+    this.calls.connections.close(hasFailed);
+    await this.network?.close(hasFailed);
   }
 
   later(action: () => void): void {
@@ -91,6 +106,8 @@ export class RealIo implements Io {
       adoptKeptTimers();
       calls.letIn();
     }
+    if (this.network?.isBusy) await this.network.finishClosing();
+    this.network?.flush();
     if (work.socket?.hasWoken && calls.open.length === 0) run.fail(undeclared(work.socket));
   }
 }

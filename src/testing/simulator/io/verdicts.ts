@@ -7,7 +7,8 @@ import type { Call } from "./calls.js";
 import type { SocketUse } from "./node-work.js";
 import type { PooledConnections } from "./pooled-connections.js";
 
-const DECLARE = `Declare the client once, outside the program, with the methods that go to the server:
+const DECLARE = `Pass { network: true }, and the simulation holds the program's sockets. That works for servers in this
+process, PostgreSQL and Redis. For any other, declare the client once, outside the program, with the methods that go to the server:
   const db = externalize(client, "query");
 Or declare the one call: await external(() => client.query(…))`;
 

@@ -10,6 +10,7 @@ export interface Setter {
 
 /** What keeps a simulation's plain timers. */
 export interface TimerKeeper {
+  readonly isRunning: boolean;
   /** Ties `fn` to the goroutine and the `AsyncLocalStorage` context that this call has. */
   bind(fn: () => unknown): () => void;
   here(): Setter;
@@ -28,8 +29,8 @@ export class PlainTimer {
   /** Makes Node's own `clearTimeout` and `clearImmediate` leave its lists alone. */
   readonly _destroyed = true;
   closed = false;
-  /** It was set by a global function, which a test may have faked. */
-  isGlobal = false;
+  /** If a global function set it, which a test may have faked: the delay just as that was given it. */
+  asked: { delay: unknown } | undefined = undefined;
   private refed = true;
 
   /** @param delay Undefined for an immediate. */

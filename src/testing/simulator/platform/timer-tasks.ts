@@ -3,11 +3,13 @@
 import { laneOf } from "../../../trace/lane.js";
 import type { Execution } from "../core/execution.js";
 import type { Task } from "../core/run-queue.js";
-import { builtin, realProcess } from "../host/real.js";
+import { builtin, real, realProcess } from "../host/real.js";
 import type { TestClock } from "./test-clock.js";
 import type { PlainTimer, Setter, TimerKeeper } from "./plain-timer.js";
 
 const AsyncResource = realProcess && builtin!("async_hooks").AsyncResource;
+
+const LONG_MS = 1000;
 
 export interface Armed {
   readonly timer: PlainTimer;
@@ -31,14 +33,20 @@ export class TimerTasks implements TimerKeeper {
 
   bind(fn: () => unknown): () => void {
     const context = AsyncResource && new AsyncResource("gochan");
-    return () => {
-      try {
-        if (context) context.runInAsyncScope(fn);
-        else fn();
-      } catch (error) {
-        this.run.crash(error);
-      }
-    };
+    return () => this.guard(() => (context ? context.runInAsyncScope(fn) : fn()));
+  }
+
+  /** Calls one of the program's callbacks. A throw goes into the report. */
+  guard(fn: () => unknown): void {
+    try {
+      fn();
+    } catch (error) {
+      this.run.crash(error);
+    }
+  }
+
+  get isRunning(): boolean {
+    return this.run.phase === "running";
   }
 
   byId(id: number): PlainTimer | undefined {
@@ -50,7 +58,7 @@ export class TimerTasks implements TimerKeeper {
   }
 
   arm(timer: PlainTimer, { goroutine, site } = this.here()): void {
-    const { clock, context, queue, recorder } = this.run;
+    const { clock, context, queue, recorder, touched } = this.run;
     if (this.run.phase === "over") return armAfterwards(timer);
     this.disarm(timer);
     const { delay } = timer;
@@ -60,33 +68,51 @@ export class TimerTasks implements TimerKeeper {
       if (timer.repeats) this.beatIn = context.step;
       else this.disarm(timer);
       timer.fire();
-      if (timer.repeats && (this.run.phase !== "running" || this.isDeserted())) timer.close();
+      if (timer.repeats && (!this.isRunning || this.isDeserted())) timer.close();
       if (timer.repeats && !timer.closed) this.arm(timer, { goroutine, site });
     };
-    const clearShadow = timer.isGlobal ? this.testClock.shadow(delay, fire) : undefined;
+    const clearShadow =
+      timer.asked && this.testClock.shadow(delay && (Number(timer.asked.delay) || 0), fire);
     function ring(): void {
       // One that is rung before it is due is part of some real work, and no step of the program.
       if (clock.elapsed >= due) recorder.resume(task.owner.branch ?? laneOf(goroutine), site, kind);
+      if (kind === "timer") touched.add("clock");
       clearShadow?.(true);
       fire();
     }
     const task = queue.make(kind, ring, goroutine);
-    if (kind === "timer") this.run.touched.add("clock");
-    else if (this.run.chooser.isAudited && timer.author === "user")
+    if (kind === "immediate" && this.run.chooser.isAudited && timer.author === "user")
       this.run.assumed.add("callbacks");
-    Object.assign(task, { site, fifo: delay ?? kind, owner: context.capture(task) ?? {} });
+    Object.assign(task, {
+      site,
+      fifo: delay ?? kind,
+      owner: Object.assign(context.capture(task) ?? {}, { site }),
+    });
     if (delay === undefined) queue.push(task);
     const cancel = delay === undefined ? undefined : clock.queueAfter(delay, task);
     this.armed.set(timer.id, { timer, task, cancel, clearShadow });
   }
 
-  disarm({ id }: PlainTimer): void {
-    const armed = this.armed.get(id);
-    if (!armed) return;
-    this.armed.delete(id);
+  disarm(timer: PlainTimer): void {
+    const armed = this.armed.get(timer.id);
+    if (!armed)
+      return realHandles.has(timer) ? real.clearTimeout?.(realHandles.get(timer)) : undefined;
+    this.armed.delete(timer.id);
     armed.task.cancelled = true;
     armed.cancel?.();
     armed.clearShadow?.();
+  }
+
+  /** Leaves a dependency's long timeouts to the real clock, so that a pool keeps its idle connections. Returns whether there were any. */
+  handOverLong(): boolean {
+    const long = [...this.armed.values()].filter(
+      ({ timer }) => !timer.repeats && timer.delay! >= LONG_MS && timer.author === "dependency",
+    );
+    for (const { timer } of long) {
+      this.disarm(timer);
+      armAfterwards(timer.unref());
+    }
+    return long.length > 0;
   }
 
   /** Clears those that the user's own code has set. A dependency's may have state that outlives the run. */

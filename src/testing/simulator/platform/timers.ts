@@ -36,7 +36,7 @@ export function patchTimers(running: () => Execution & { timers: TimerKeeper }):
     delay: number | undefined,
     repeats: boolean,
     entry: object,
-    isGlobal = false,
+    asked?: PlainTimer["asked"],
   ) {
     adoptKeptTimers(); // those were set first
     const timer = new PlainTimer(
@@ -46,14 +46,15 @@ export function patchTimers(running: () => Execution & { timers: TimerKeeper }):
       repeats,
       new Stack(TOP_FRAMES, entry),
     );
-    return Object.assign(timer, { isGlobal }).refresh();
+    return Object.assign(timer, { asked }).refresh();
   }
 
   const setTimer = (kind: "timeout" | "interval" | "immediate") =>
     withCallback(({ entry }, callback, args) => {
+      const asked = { delay: args[0] };
       const delay = kind === "immediate" ? undefined : delayOf(args.shift());
       const fire = () => callback.apply(timer, args);
-      const timer: PlainTimer = set(fire, delay, kind === "interval", entry, true);
+      const timer: PlainTimer = set(fire, delay, kind === "interval", entry, asked);
       return givesObjects ? timer : timer.id;
     });
 

@@ -4,7 +4,6 @@
 import { CallSite } from "../../../trace/call-site.js";
 import { laneOf } from "../../../trace/lane.js";
 import { Stack, TOP_FRAMES } from "../../../trace/stack.js";
-import { Snapshot } from "../core/async-context.js";
 import type { Execution } from "../core/execution.js";
 import { subscribe } from "../host/native-promise.js";
 import { hasHooks } from "../host/real.js";
@@ -32,7 +31,7 @@ export class Awaits {
     if (!info || info.isOutside || isWait) return info;
     // A parent that this run did not make gets a snapshot that nothing else knows.
     if (parent) {
-      info.parent = context.snapshotOf(originalOf(parent)) ?? new Snapshot(context, 0, false);
+      info.parent = context.snapshotOf(originalOf(parent)) ?? context.blank();
     }
     // A plain value in a `Promise.all` is wrapped in a promise, which is no fake.
     if (this.awaited) [info.role, this.awaited] = [this.awaited.role, undefined];

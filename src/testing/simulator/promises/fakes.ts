@@ -153,13 +153,15 @@ export class Fakes {
     const delayed = (info.delayed = new DelayedPromise(promise, onSettled));
     const site = siteOf(context.here(), info.site);
     const end = recorder.delay(context.goroutine, site, kind, site !== info.site);
+    // Logging in to a server may need crypto.
+    const isUrgent = kind === "result" && queue.isHurrying;
     const task = queue.make(kind, () => {
       info.delayed = undefined;
       this.awaits.settled(info);
       end();
       delayed.release();
     });
-    this.unqueued.push({ delayed, task: Object.assign(task, { site, owner: info }) });
+    this.unqueued.push({ delayed, task: Object.assign(task, { site, owner: info, isUrgent }) });
   }
 }
 
