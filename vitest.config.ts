@@ -16,7 +16,7 @@ export default defineConfig({
   },
   test: {
     include: ["test/**/*.test.ts"],
-    exclude: ["test/package/**"],
+    exclude: ["test/package/**", "**/node_modules/**"],
     setupFiles: ["test/support/seed.ts"],
     execArgv: ["--expose-gc"],
     globalSetup: "test/support/build.ts",

@@ -66,13 +66,14 @@ const kinds = {
   },
   "package-bugs": () =>
     table([
-      ["package", "found in", "absent in", "what goes wrong", "report"],
+      ["package", "found in", "absent in", "what goes wrong", "the baseline", "report"],
       ...bugs.map((bug) => [
         caseLink(bug.package, bug),
         bug.old,
         bug.fixed,
         bug.summary,
-        `[${bug.report.replace(/.*github\.com\/(.*)\/\w+\//, "$1#")}](${bug.report})`,
+        bug.baseline,
+        `[${bug.report.replace(/.*github\.com\/(.*)\/commit\/(.{7}).*/, "$1@$2").replace(/.*github\.com\/(.*)\/\w+\//, "$1#")}](${bug.report})`,
       ]),
     ]),
   libraries: () => table([["library", "version", "what is checked"], ...libraries.map(useRow)]),

@@ -2,10 +2,11 @@
 
 import type { Limits } from "./simulator/core/limits.js";
 
-/** "shortTimer" is a case of "timers" that is worth a warning. */
-export type Assumption = keyof ReturnType<typeof wordings> | "shortTimer";
+/** The last two have no words of their own. They say more of "timers". */
+export type Assumption = keyof ReturnType<typeof wordings> | "shortTimer" | "upTo";
 
-function wordings({ lag }: Limits) {
+function wordings({ lag }: Limits, hasUpTo: boolean) {
+  const except = hasUpTo ? ", except that a declared fake may take as long as its upTo" : "";
   return {
     noChoice:
       "the program met no choice at all, so only one order was tried: it called no fake, and no two goroutines were ready together",
@@ -35,8 +36,8 @@ function wordings({ lag }: Limits) {
       "timers keep their order, so a fake that waits on a timer takes exactly that long, and two of one delay never change places",
     timers:
       lag === 0
-        ? "no timer fires while a goroutine can still run or a fake can still end (lag is 0), except within a declared fake's upTo"
-        : `no goroutine or fake is held up for more than ${lag} ms (lag), and no declared fake for more than its upTo`,
+        ? `no timer fires while a goroutine can still run or a fake can still end (lag is 0)${except}`
+        : `no goroutine or fake is held up for more than ${lag} ms (lag)${except}`,
     busy: "the program stayed busy, so time passed while it could still run, and it always passed at the same rate",
     unfired: "the timers that were still set at the end never fire (see grace)",
     random: "Math.random() and crypto give the one sequence of numbers that was tried",
@@ -65,7 +66,7 @@ export function describe(
   if (holding.has("busy")) holding.delete("timers");
   if (isSampling) for (const key of SAMPLED) holding.delete(key);
   if (isSampling && holding.delete("hops")) holding.add("nativeHops");
-  return Object.entries(wordings(limits)).flatMap(([key, text]) =>
+  return Object.entries(wordings(limits, assumed.has("upTo"))).flatMap(([key, text]) =>
     holding.has(key as Assumption) ? [text] : [],
   );
 }

@@ -53,7 +53,11 @@ const servers = {
   },
 };
 
-Object.assign(servers, { http: servers.node, "redis-network": servers.redis, "postgres-network": servers.postgres });
+Object.assign(servers, {
+  http: servers.node,
+  "redis-network": servers.redis,
+  "postgres-network": servers.postgres,
+});
 
 function outcomeOf(node, args, variables) {
   const env = { PATH: process.env.PATH, NO_COLOR: "1", ...variables };

@@ -40,7 +40,9 @@ describe("a report says what has to be slow", () => {
 
   test("or that nothing has", async () => {
     const message = await reportOf(() => fake().then(() => JSON.parse("{")));
-    expect(message).toContain("It needs no delay: it fails on the plain event loop too.");
+    expect(message).toContain(
+      "It needs no delay: in the simulation, it fails even if nothing is slow.",
+    );
     expect(message).not.toContain("can never take time");
   });
 

@@ -1,5 +1,13 @@
 import { Chan, go, gosched, merge, Mutex, PanicError, select, sendCase, sleep } from "gochan";
-import { explore, formatTrace, settle, simulate, SimulationError, watch } from "gochan/testing";
+import {
+  choose,
+  explore,
+  formatTrace,
+  settle,
+  simulate,
+  SimulationError,
+  watch,
+} from "gochan/testing";
 import { describe, expect, test } from "vitest";
 import { scheduler } from "../../src/runtime/scheduler.js";
 import { script } from "../support/process.js";
@@ -159,7 +167,7 @@ describe("explore", () => {
 
     const stop = new AbortController();
     let runs = 0;
-    const program = async () => ++runs === 3 && stop.abort("enough");
+    const program = async () => (choose(2), ++runs === 3 && stop.abort("enough"));
     expect([await failure(explore(program, { signal: stop.signal })), runs]).toEqual(["enough", 3]);
   });
 

@@ -66,6 +66,7 @@ export class FakeCall {
   make(effect: () => unknown): Promise<unknown> {
     const { assumed, choices } = this.run;
     const { fails } = this.rules;
+    assumed.add("upTo");
     if (!fails) assumed.add("failures");
     const failure = fails ? choices.pick(3, "failure") : 0;
     this.connection.unanswered.push(this);

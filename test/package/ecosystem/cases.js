@@ -28,7 +28,7 @@ export const bugs = list("bugs", (text, name) => {
     old: alias("old")[2],
     fixed: alias("fixed")[2],
     report: /^\/\/ Report: (.*)/m.exec(text)[1],
-    fault: /^\/\/ Fault: (.*)/m.exec(text)[1],
+    baseline: /^\/\/ Baseline: (.*)/m.exec(text)?.[1],
   };
 });
 export const libraries = list("libraries", imported);

@@ -17,12 +17,16 @@ async function search(program) {
     return await testing.explore(program, options);
   } catch (error) {
     const found = /Found on run ([\d,]+)/.exec(error.message)?.[1].replace(",", "");
-    const { kind = "exception", cause, message, stack } = error;
+    const { cause, message, stack, schedule } = error;
+    const replay = () =>
+      testing.simulate(program, { ...subject.options, schedule }).catch((again) => again);
+    const isReplayed = folder !== "bugs" || (await replay()).kind === error.kind;
+    const kind = isReplayed ? (error.kind ?? "exception") : "no replay";
     return { runs: found && Number(found), kind, cause, report: error.kind ? message : stack };
   }
 }
 
-async function repeat(program, most = runs ?? 30) {
+async function repeat(program, most = runs ?? (on === "delays" ? 200 : 30)) {
   for (let run = 1; run <= most; run++) {
     const failure = await once(program);
     if (failure) return { runs: run, ...failure };
@@ -38,7 +42,7 @@ async function once(program) {
     process.on("unhandledRejection", fail).on("uncaughtException", fail);
     // The sleep outlasts the slowest fake, which may yet reject.
     program()
-      .then(() => sleep(on === "delays" ? 30 : 0))
+      .then(() => sleep(on === "delays" ? 4 : 0))
       .then(resolve, fail);
   });
   clearTimeout(timer);
@@ -53,8 +57,8 @@ function mustPass({ kind, runs, report }) {
 }
 
 function mustFail({ kind, cause, runs, report }, symptom) {
-  // Without delays, a bug that needs a schedule is meant to stay hidden.
-  if (!kind) return { ok: on === "loop", verdict: "missed", runs };
+  // Only the simulator has to find every bug.
+  if (!kind) return { ok: on !== "simulator", verdict: "missed", runs };
   const ok = kind === symptom.kind && (symptom.cause?.test(String(cause)) ?? true);
   return { ok, verdict: `${ok ? "found" : "wrong failure"} (${kind})`, runs, report };
 }

@@ -1,4 +1,4 @@
-// What the cases use in place of I/O. Under the simulator, none of it does anything special.
+// What the cases use in place of I/O.
 import { join, resolve } from "node:path";
 import { pathToFileURL } from "node:url";
 
@@ -21,14 +21,20 @@ export const choose = (count) => (real ? real.below(count) : testing.choose(coun
 
 export const sleep = (ms) => new Promise((resolve) => setTimeout(resolve, ms));
 
-/** Gives `fn` itself, except on the real loop with delays, where its answer may come late. */
-export function fake(fn) {
-  if (!real?.delays) return fn;
-  return (...args) => {
-    const answer = fn(...args);
-    const ms = [0, 1, 3, 9, 27][real.below(5)];
-    if (ms === 0) return answer;
-    answer.catch(() => {});
-    return sleep(ms).then(() => answer);
+/** The baseline: a real wait of 0 to 3 ms, before the effect or after it. */
+function delayed(fn) {
+  return async (...args) => {
+    const [ms, isBefore] = [real.below(4), real.below(2) === 0];
+    if (ms > 0 && isBefore) await sleep(ms);
+    try {
+      return await fn(...args);
+    } finally {
+      if (ms > 0 && !isBefore) await sleep(ms);
+    }
   };
 }
+
+/** An undeclared fake is `fn` itself. */
+export const fake = (fn) => (real?.delays ? delayed(fn) : fn);
+
+export const declared = (fn, options) => (real?.delays ? delayed(fn) : testing.fake(fn, options));

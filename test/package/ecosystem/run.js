@@ -7,9 +7,9 @@ const usage = `[GOCHAN=path/to/dist] node test/package/ecosystem/run.js [options
 
 A name picks the lines that contain it, such as "bugs/", "p-map", " old" or "libraries/hono".
 
-  --report       print each failure's whole report, and a bug's faulty line
+  --report       print each failure's whole report
   --on loop      use the real event loop, not the simulator
-  --on delays    the same, with real delays in the fakes
+  --on delays    the baseline: 200 such runs, with a real wait of 0 to 3 ms in each fake
   --runs N       runs for each case
   --seed N       0 by default
   --timeout S    seconds for each case, 60 by default`;
@@ -45,7 +45,6 @@ for (const one of picked) {
   const figures = `${String(runs).padStart(5)} runs ${ms.toFixed().padStart(6)} ms`;
   console.log(`${ok ? "ok  " : "FAIL"} ${one.title.padEnd(36)} ${verdict.padEnd(30)} ${figures}`);
   if (!values.report || !report) continue;
-  if (one.which === "old") console.log(`\nThe fault is at ${one.name}-old/${one.fault}`);
   console.log(`\n${report}\n`);
 }
 console.log(`${picked.length - wrong} of ${picked.length} as expected`);

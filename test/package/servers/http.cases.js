@@ -120,7 +120,10 @@ test("nock is no socket, and its replies come in any order", async () => {
   nock.disableNetConnect();
   try {
     await simulate(program);
-    await assert.rejects(explore(program, { runs: 100 }), /^SimulationError: error: .*AssertionError/);
+    await assert.rejects(
+      explore(program, { runs: 100 }),
+      /^SimulationError: error: .*AssertionError/,
+    );
   } finally {
     nock.restore();
   }

@@ -10,6 +10,8 @@ import { CLOCK, type Goroutine, type Recorder } from "../../../trace/recorder.js
 /** Whether the code that is running belongs to a simulation. */
 export const isInside = (): boolean => !isLive();
 
+const LONG_STEP = 10_000;
+
 export class Snapshot {
   /** The step and the job in which it was made. A job is one callback or microtask. */
   readonly step: number;
@@ -99,6 +101,11 @@ export class AsyncContext {
   become(goroutine: Goroutine, branch: Lane | undefined): void {
     this.goroutine = goroutine;
     this.recorder.branch = branch;
+  }
+
+  /** Reading stacks is slow, and a step this long has shown all that it has to show. */
+  get isLongStep(): boolean {
+    return this.jobsInStep > LONG_STEP;
   }
 
   get branch(): Lane | undefined {

@@ -75,6 +75,11 @@ export class Execution {
     return ms;
   }
 
+  /** Whether to look for all that the run takes for granted. */
+  get isAudited(): boolean {
+    return this.chooser.isAudited === true && !this.context.isLongStep;
+  }
+
   /** The clock stops when the program has returned and its grace is over. */
   get closingTime(): number {
     return (this.returnedAt ?? Infinity) + this.limits.grace;

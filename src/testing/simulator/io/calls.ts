@@ -237,8 +237,8 @@ export class Calls {
       tell = () => how(outcome);
       call.hasReplied = true;
       this.bell.ring();
-      // One that ends within a step owes nothing to real timing, and need not wait for the rest.
-      if (context.inStep) this.later(() => this.deliver([call]));
+      // One that ends in the step that began it owes nothing to real timing, and need not wait for the rest.
+      if (context.inStep && context.step === snapshot.step) this.later(() => this.deliver([call]));
     };
     void subscribe(reply, replied(settle[0]), replied(settle[1]));
     return [call, promise];

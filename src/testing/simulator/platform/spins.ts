@@ -6,15 +6,13 @@ import { spinning } from "../../report.js";
 import type { Execution } from "../core/execution.js";
 import { builtin } from "../host/real.js";
 
-/** Noting places is slow, and a step this long has shown all that it has to show. */
-const MOST_PLACED = 10_000;
 /** A loop that outlives the cut by so many jobs is one that no patch can reach. */
 const LAST_JOBS = 1000;
 
 /** Whether this step has gone on for too long, which fails the run. The caller's frames name the loop. */
 export function isSpinning(run: Execution): boolean {
   const { context, cpu, recorder } = run;
-  if (context.jobsInStep > MOST_PLACED && recorder.places === "all") recorder.places = "landmarks";
+  if (context.isLongStep && recorder.places === "all") recorder.places = "landmarks";
   if (context.jobsInStep <= cpu.mostJobs) return false;
   const site = new CallSite(undefined);
   if (site.isUsers) run.fail(spinning(site));

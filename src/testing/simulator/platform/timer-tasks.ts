@@ -81,7 +81,7 @@ export class TimerTasks implements TimerKeeper {
       fire();
     }
     const task = queue.make(kind, ring, goroutine);
-    if (kind === "immediate" && this.run.chooser.isAudited && timer.author === "user")
+    if (kind === "immediate" && this.run.isAudited && timer.author === "user")
       this.run.assumed.add("callbacks");
     Object.assign(task, {
       site,

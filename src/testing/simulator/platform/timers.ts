@@ -69,7 +69,7 @@ export function patchTimers(running: () => Execution & { timers: TimerKeeper }):
   const enqueue = withCallback(({ args, entry, proceed }, callback) => {
     const run = running();
     if (isSpinning(run)) return;
-    if (run.chooser.isAudited && !run.assumed.has("callbacks")) {
+    if (run.isAudited && !run.assumed.has("callbacks")) {
       if (new Stack(TOP_FRAMES, entry).author === "user") run.assumed.add("callbacks");
     }
     args[0] = (...given: unknown[]) => {

@@ -24,7 +24,7 @@ export class Awaits {
 
   /** A promise has been made. With a `parent`, it stands for a subscription to that. */
   promised(promise: object, parent: object | undefined, entry: object): PromiseInfo | undefined {
-    const { context, chooser, limits, recorder } = this.run;
+    const { context, limits, recorder } = this.run;
     const info: PromiseInfo | undefined = context.capture(promise);
     const isWait = context.expectsWait && !parent;
     context.expectsWait = false;
@@ -39,12 +39,12 @@ export class Awaits {
     if (info.parent?.isWait) return info;
 
     if (recorder.places === "all") info.maker = info.site = new CallSite(undefined, FRAMES, entry);
-    else if (limits.switchAt === "awaits" && (chooser.isAudited || !parent))
+    else if (limits.switchAt === "awaits" && (this.run.isAudited || !parent))
       info.maker = new Stack(TOP_FRAMES, entry);
     info.resolvedWith = within.resolve?.args;
     // Nobody has looked at the promise that the engine wraps a plain value or a thenable in.
     const isWrapped = info.parent?.parent !== undefined && info.parent.role === undefined;
-    if (isWrapped && chooser.isAudited && info.maker?.author === "user")
+    if (isWrapped && this.run.isAudited && info.maker?.author === "user")
       this.run.assumed.add("instant");
     if (isWrapped) this.waiting.delete(info.parent!);
     if (info.site && parent) this.waiting.add(info);

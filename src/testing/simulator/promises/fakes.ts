@@ -30,17 +30,17 @@ export class Fakes {
 
   /** Code is looking at `promise`, as it does to subscribe. The first look decides whether it is delayed. */
   look(promise: Promise<unknown>, entry: object): DelayedPromise | undefined {
-    const { assumed, chooser, context } = this.run;
+    const { assumed, context } = this.run;
     const info: PromiseInfo | undefined =
       context.snapshotOf(promise) ?? (hasHooks ? undefined : context.capture(promise));
     if (!info) {
-      if (chooser.isAudited && this.authorOf(new Stack(TOP_FRAMES, entry)) === "user")
+      if (this.run.isAudited && this.authorOf(new Stack(TOP_FRAMES, entry)) === "user")
         assumed.add("instant");
     } else if (!info.role && !info.isWait) {
       if (info.parent) info.role = "plain";
       else if (hasHooks) this.decide(promise, info, entry);
       else this.guess(promise, info, entry);
-      if (chooser.isAudited && info.role === "plain" && !info.delayed) this.audit(info, entry);
+      if (this.run.isAudited && info.role === "plain" && !info.delayed) this.audit(info, entry);
     }
     return info?.delayed;
   }
@@ -56,7 +56,7 @@ export class Fakes {
 
   private decide(promise: Promise<unknown>, info: PromiseInfo, entry: object): void {
     const {
-      run: { assumed, chooser, context },
+      run: { assumed, context },
       work,
     } = this;
     let author: Author | undefined;
@@ -75,7 +75,7 @@ export class Fakes {
     info.role = "plain";
     if (ruling === "fake") {
       // Sampling varies a fake whoever awaits it, and so need not ask.
-      this.vary(promise, info, chooser.isAudited === true && looker() === "gochan");
+      this.vary(promise, info, this.run.isAudited && looker() === "gochan");
     } else if (ruling === "kept") {
       assumed.add("instant");
     } else if (ruling === "import") {

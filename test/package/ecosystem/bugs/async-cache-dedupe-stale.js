@@ -1,6 +1,5 @@
 // Reads of a stale entry are not deduplicated, and each fetches it again.
 // Report: https://github.com/mcollina/async-cache-dedupe/issues/164
-// Fault: src/cache.js:274
 import assert from "node:assert/strict";
 import { fake, sleep } from "../fakes.js";
 

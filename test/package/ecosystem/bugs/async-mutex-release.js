@@ -1,6 +1,5 @@
 // After `mutex.release()` hands the lock to a waiter, the next release does nothing.
 // Report: https://github.com/DirtyHairy/async-mutex/issues/27
-// Fault: lib/Semaphore.js:51
 import assert from "node:assert/strict";
 import { fake } from "../fakes.js";
 

@@ -1,6 +1,5 @@
 // `waitForUnlock` resolves although the lock has gone straight to the next waiter.
 // Report: https://github.com/DirtyHairy/async-mutex/issues/52
-// Fault: lib/Semaphore.js:91
 import assert from "node:assert/strict";
 import { fake } from "../fakes.js";
 

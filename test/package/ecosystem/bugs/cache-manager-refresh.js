@@ -1,6 +1,5 @@
 // Each read of an ageing entry starts a background refresh of its own.
 // Report: https://github.com/jaredwray/cacheable/issues/619
-// Fault: dist/caching.js:50
 import assert from "node:assert/strict";
 import { fake, sleep } from "../fakes.js";
 

@@ -1,6 +1,5 @@
 // `resume` starts a full set of workers beside those that are still running.
 // Report: https://github.com/mcollina/fastq/issues/80
-// Fault: queue.js:80
 import assert from "node:assert/strict";
 import { fake } from "../fakes.js";
 

@@ -1,6 +1,5 @@
 // `drain` and `clear` leave open a connection that was still being made.
 // Report: https://github.com/coopernurse/node-pool/issues/159
-// Fault: lib/Pool.js:311
 import assert from "node:assert/strict";
 import { fake } from "../fakes.js";
 

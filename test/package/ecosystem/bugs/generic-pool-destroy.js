@@ -1,6 +1,5 @@
 // After a broken connection is destroyed, a caller that was waiting for one waits for ever.
 // Report: https://github.com/coopernurse/node-pool/pull/173
-// Fault: lib/Pool.js:457
 import assert from "node:assert/strict";
 import { choose, fake } from "../fakes.js";
 

@@ -1,6 +1,5 @@
 // With `ignoreFetchAbort`, a value that arrives after the abort is not cached.
 // Report: https://github.com/isaacs/node-lru-cache/issues/388
-// Fault: dist/esm/index.js:1170
 /* global AbortController */
 import assert from "node:assert/strict";
 import { fake, sleep } from "../fakes.js";

@@ -1,6 +1,5 @@
 // `pMapIterable` gives the mapper the wrong index when its inputs settle out of order.
 // Report: https://github.com/sindresorhus/p-map/pull/88
-// Fault: index.js:229
 import assert from "node:assert/strict";
 import { fake } from "../fakes.js";
 

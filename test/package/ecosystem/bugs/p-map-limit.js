@@ -1,6 +1,5 @@
 // `pMapIterable` runs more mappers at once than `concurrency` allows.
 // Report: https://github.com/sindresorhus/p-map/issues/76
-// Fault: index.js:211
 import assert from "node:assert/strict";
 import { fake } from "../fakes.js";
 

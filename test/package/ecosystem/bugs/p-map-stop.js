@@ -1,6 +1,5 @@
 // A mapper starts after `pMap` has already rejected.
 // Report: https://github.com/sindresorhus/p-map/pull/40
-// Fault: index.js:56
 import assert from "node:assert/strict";
 import { choose, fake, sleep } from "../fakes.js";
 

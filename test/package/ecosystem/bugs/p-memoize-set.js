@@ -1,6 +1,5 @@
 // A call returns before an async cache has stored its result, so the next call misses.
 // Report: https://github.com/sindresorhus/p-memoize/issues/34
-// Fault: dist/index.js:44
 import assert from "node:assert/strict";
 import { fake } from "../fakes.js";
 

@@ -1,6 +1,5 @@
 // `destroy` resolves while a connection that the pool had dropped is still closing.
 // Report: https://github.com/Vincit/tarn.js/issues/29
-// Fault: lib/Pool.js:144
 import assert from "node:assert/strict";
 import { choose, fake } from "../fakes.js";
 

@@ -1,6 +1,5 @@
 // Of two calls to `rehydrate`, the older can end last and put stale state back.
 // Report: https://github.com/pmndrs/zustand/pull/3336
-// Fault: esm/middleware.mjs:413
 import assert from "node:assert/strict";
 import { fake } from "../fakes.js";
 
