@@ -1,8 +1,9 @@
 import { sleep, WaitGroup } from "gochan";
+import { fake } from "gochan/testing";
 import { exercise, rule } from "../marker/exercise.js";
 import { expectEqual, expectThat } from "../marker/expect.js";
 import { anySize, listOf, oneOf } from "../marker/inputs.js";
-import { Calls, pause } from "../marker/time.js";
+import { Calls, withinMicrotasks } from "../marker/time.js";
 import type * as Answer from "./solution.js";
 
 const OPENING = 100;
@@ -12,31 +13,37 @@ class Store implements Answer.Store {
   balance = OPENING;
   failures = 0;
   readonly calls = new Calls("the store");
+  /** Is called as a write ends. */
+  onWrite = () => {};
   private readonly asked = { read: 0, write: 0 };
 
   /** @param failing Such as "read 1", for the first read. */
   constructor(
-    private readonly takes: number,
+    public takes: number,
     public failing: string[],
   ) {}
 
   read(): Promise<number> {
-    const { balance } = this;
-    return this.serve("read", () => balance);
+    return this.serve("read", () => this.balance);
   }
 
   write(balance: number): Promise<void> {
-    return this.serve("write", () => void (this.balance = balance));
+    return this.serve("write", () => ((this.balance = balance), this.onWrite()));
   }
 
   private serve<T>(kind: "read" | "write", reply: () => T): Promise<T> {
     const fails = this.failing.includes(`${kind} ${++this.asked[kind]}`);
-    return this.calls.count(async () => {
-      await pause(this.takes);
+    const effect = () => {
       if (!fails) return reply();
       this.failures++;
       throw down;
-    });
+    };
+    const { takes } = this;
+    return this.calls.count(
+      takes > 0
+        ? () => sleep(takes).then(effect)
+        : (fake(effect, { name: kind, upTo: 0 }) as () => Promise<T>),
+    );
   }
 }
 
@@ -84,8 +91,26 @@ export default exercise<typeof Answer>({
         expectEqual("the number of calls that reject", rejections, store.failures);
         await store.calls.expectNoMore("every withdrawal had settled");
 
-        Object.assign(store, { balance: 500, failing: [] });
+        Object.assign(store, { balance: 500, failing: [], takes: 1 });
         expectEqual("withdrawing 500 after a deposit", await account.withdraw(500), true);
+      },
+    }),
+
+    "a call that begins just as another ends waits its turn too": rule({
+      small: [{ amount: 50, waiting: 1 }],
+      generate: () => ({ amount: oneOf(50, 30, 1), waiting: oneOf(1, 0, 2) }),
+      async check({ Account }, { amount, waiting }) {
+        const store = new Store(10, []);
+        const account = new Account(store);
+        const calls = Array.from({ length: 1 + waiting }, () => account.withdraw(amount));
+        store.onWrite = () => {
+          store.onWrite = () => {};
+          withinMicrotasks(() => calls.push(account.withdraw(amount)));
+        };
+        await sleep(1000);
+        const paid = amount * (await Promise.all(calls)).filter(Boolean).length;
+        expectThat(paid <= OPENING, `${paid} was paid out, from a balance of ${OPENING}`);
+        expectEqual("the balance", store.balance, OPENING - paid);
       },
     }),
   },

@@ -3,7 +3,7 @@ import { doneChan, expectShutDown, expectSmallBuffer, read } from "../marker/cha
 import { exercise, rule } from "../marker/exercise.js";
 import { expectEqual } from "../marker/expect.js";
 import { anyDelay, anySize, listOf, oneOf } from "../marker/inputs.js";
-import { expectTime, stopwatch } from "../marker/time.js";
+import { atAnyMoment, expectTime, stopwatch } from "../marker/time.js";
 import type * as Answer from "./solution.js";
 
 export default exercise<typeof Answer>({
@@ -28,7 +28,7 @@ export default exercise<typeof Answer>({
         expectEqual("the values", got, round(taken));
         expectTime("the last value", elapsed(), taken * readerDelay);
         if (readerDelay > 0) await sleep(readerDelay);
-        done.close();
+        await atAnyMoment(() => done.close());
         got.push(...(await expectShutDown(out)));
         expectEqual("the values", got, round(got.length));
         expectEqual("the caller's array", lent, words);

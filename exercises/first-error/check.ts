@@ -2,7 +2,7 @@ import { afterFunc, background, type Context, sleep, withCancel } from "gochan";
 import { exercise, rule } from "../marker/exercise.js";
 import { expectEqual, expectThat, rejectionOf } from "../marker/expect.js";
 import { anySize, HOUR, listOf, oneOf } from "../marker/inputs.js";
-import { Calls, expectTime, stopwatch } from "../marker/time.js";
+import { atAnyMoment, Calls, expectTime, stopwatch } from "../marker/time.js";
 import type * as Answer from "./solution.js";
 
 /** How long a cancelled load takes to end. */
@@ -67,12 +67,15 @@ export default exercise<typeof Answer>({
     }),
 
     "cancelling the caller's context cancels the loads": rule({
-      small: [{ ids: [200], cancelAt: 20 }],
+      small: [
+        { ids: [200], cancelAt: 20 },
+        { ids: [200], cancelAt: 0 },
+      ],
       generate: () => ({ ids: [...anyIds(anySize(4)), 200], cancelAt: oneOf(20, 0, 100) }),
       async check({ loadAll }, { ids, cancelAt }) {
         const [{ calls, load }, elapsed] = [site(), stopwatch()];
         const [ctx, cancel] = withCancel(background());
-        if (cancelAt === 0) cancel();
+        if (cancelAt === 0) void atAnyMoment(() => cancel());
         else afterFunc(cancelAt, () => cancel());
         await rejectionOf("loadAll", loadAll(ctx, [...ids], load));
         await expectStopped(calls, cancelAt, elapsed());

@@ -3,7 +3,7 @@ import { settle } from "gochan/testing";
 import { exercise, rule } from "../marker/exercise.js";
 import { expectEqual, expectThat, rejectionOf } from "../marker/expect.js";
 import { anyDelay, anySize, listOf, oneOf } from "../marker/inputs.js";
-import { Calls, expectTime, lull, pause, stopwatch } from "../marker/time.js";
+import { Calls, expectTime, lull, pause, stopwatch, withinMicrotasks } from "../marker/time.js";
 import type * as Answer from "./solution.js";
 
 const anyMessages = (length?: number) => listOf(() => oneOf("a", "b", "", "c"), length);
@@ -51,6 +51,20 @@ export default exercise<typeof Answer>({
           expectTime("the message", elapsed(), Math.max(askedAt, putAt[i]!, idleUntil));
         }
         await idles.expectNoMore("the last take");
+      },
+    }),
+
+    "a message that is put just as onIdle ends is not missed": rule({
+      small: [{ message: "a" }],
+      generate: () => ({ message: oneOf("a", "") }),
+      async check({ Inbox }, { message }) {
+        const inbox = new Inbox();
+        let idles = 0;
+        async function onIdle() {
+          await gosched();
+          if (idles++ === 0) withinMicrotasks(() => inbox.put(message));
+        }
+        expectEqual("the next message", await inbox.take(onIdle), message);
       },
     }),
 

@@ -1,15 +1,29 @@
 // Virtual time, as the rules use it: to make a dependency slow, and to catch an answer that dawdles.
 
 import { gosched, now, sleep } from "gochan";
-import { settle } from "gochan/testing";
+import { choose, settle } from "gochan/testing";
 import { expectThat } from "./expect.js";
 
 /** How long a rule keeps watching once the answer says that it has finished. */
 const AFTERWARDS = 10_000;
+const MOST_HOPS = 12;
 
 /** Takes `ms`. Even with 0, any other goroutine may run meanwhile. */
 export function pause(ms: number): Promise<void> {
   return ms === 0 ? gosched() : sleep(ms);
+}
+
+/** Does `act` in this very statement, or a microtask later, or once the others have had a turn. */
+export async function atAnyMoment(act: () => void): Promise<void> {
+  const moment = choose(3);
+  if (moment > 0) await (moment === 1 ? undefined : gosched());
+  act();
+}
+
+/** Does `act` between any two of the microtasks that follow, such as those in which a lock changes hands. */
+export function withinMicrotasks(act: () => void): void {
+  const hop = (left: number) => queueMicrotask(() => (left > 0 ? hop(left - 1) : act()));
+  hop(choose(MOST_HOPS));
 }
 
 /** Like `pause`, but if that takes time, it never ends beside an answer that spins where it should block. */

@@ -4,7 +4,7 @@ import { doneChan, expectShutDown, expectSmallBuffer, read, source } from "../ma
 import { exercise, rule } from "../marker/exercise.js";
 import { expectEqual, expectThat } from "../marker/expect.js";
 import { anyDelay, anyFeed, anySize, anyValue, listOf, oneOf } from "../marker/inputs.js";
-import { expectTime, stopwatch } from "../marker/time.js";
+import { atAnyMoment, expectTime, stopwatch } from "../marker/time.js";
 import type * as Answer from "./solution.js";
 
 /** No two inputs share a value, so the output shows where each came from. */
@@ -66,8 +66,10 @@ export default exercise<typeof Answer>({
           "the output closed, or gave a value, while its inputs were quiet",
         );
         silent[0]!.trySend("late");
+        await settle();
+        expectEqual("what comes out while its input is still open", out.tryRecv()?.[0], "late");
         for (const input of silent) input.close();
-        expectEqual("the remaining values", await read(out, 0, 2), ["late"]);
+        expectEqual("the remaining values", await read(out, 0, 1), []);
       },
     }),
 
@@ -84,7 +86,7 @@ export default exercise<typeof Answer>({
         const out = expectSmallBuffer(merge(channelsOf(inputs, sendEvery, done), done));
         expectMerged(await read(out, 0, taken), inputs, true);
         if (leavesAfter > 0) await sleep(leavesAfter);
-        done.close();
+        await atAnyMoment(() => done.close());
         // A feeder that meets a ready receiver may send on, so the inputs can take this long to close.
         if (sendEvery) await sleep(sendEvery * (inputs.flat().length + 2));
         await expectShutDown(out);

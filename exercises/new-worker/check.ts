@@ -3,7 +3,7 @@ import { doneChan, expectChan, expectShutDown, read } from "../marker/channels.j
 import { exercise, rule } from "../marker/exercise.js";
 import { expectEqual, expectThat } from "../marker/expect.js";
 import { anyDelay, AWKWARD, oneOf } from "../marker/inputs.js";
-import { Calls, expectTime, pause, stopwatch } from "../marker/time.js";
+import { atAnyMoment, Calls, expectTime, pause, stopwatch } from "../marker/time.js";
 import type * as Answer from "./solution.js";
 
 const failure = new Error("the task failed");
@@ -50,7 +50,7 @@ export default exercise<typeof Answer>({
         const [{ calls, task }, done] = [taskOf(outcome, takes), doneChan()];
         const out = expectChan(newWorker(task, done));
         if (doneAt > 0) await sleep(doneAt);
-        done.close();
+        await atAnyMoment(() => done.close());
         await sleep(Math.max(takes - doneAt, 0) + 1);
         const left = await expectShutDown(out);
         if (left.length > 0) expectEqual("the values in the buffer", left, [outcome]);

@@ -3,7 +3,7 @@ import { settle } from "gochan/testing";
 import { exercise, rule } from "../marker/exercise.js";
 import { expectEqual, expectThat } from "../marker/expect.js";
 import { anySize, AWKWARD, listOf, oneOf } from "../marker/inputs.js";
-import { pause } from "../marker/time.js";
+import { pause, withinMicrotasks } from "../marker/time.js";
 import type * as Answer from "./solution.js";
 
 type Call = "send" | "recv" | "close";
@@ -79,6 +79,27 @@ export default exercise<typeof Answer>({
         const ch = new MyChan(capacity);
         await play(ch, capacity, calls, true);
         ch.close();
+      },
+    }),
+
+    "a close that comes just after a send loses no value of a receiver that was waiting": rule({
+      small: [{ capacity: 0 }, { capacity: 1 }],
+      generate: () => ({ capacity: anySize(3) }),
+      async check({ MyChan }, { capacity }) {
+        const ch = new MyChan<string>(capacity);
+        const received = ch.recv();
+        await settle();
+        const isSent = ch.send("x").then(
+          () => true,
+          () => false,
+        );
+        if (oneOf(true, false)) ch.close();
+        else withinMicrotasks(() => ch.close());
+        expectEqual(
+          "what a recv gives",
+          await received,
+          (await isSent) ? ["x", true] : [undefined, false],
+        );
       },
     }),
 

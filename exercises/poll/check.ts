@@ -3,7 +3,7 @@ import { settle } from "gochan/testing";
 import { exercise, rule } from "../marker/exercise.js";
 import { expectEqual, rejectionOf } from "../marker/expect.js";
 import { anySize, HOUR, oneOf } from "../marker/inputs.js";
-import { Calls, expectTime, stopwatch } from "../marker/time.js";
+import { Calls, expectTime, stopwatch, withinMicrotasks } from "../marker/time.js";
 import type * as Answer from "./solution.js";
 
 const TRY = 10;
@@ -50,22 +50,29 @@ export default exercise<typeof Answer>({
       small: [
         { abort: "during a sleep", tries: 1, ms: 100, reason: left },
         { abort: "during a try", tries: 2, ms: 100, reason: left },
+        { abort: "as a try ends", tries: 1, ms: 100, reason: left },
         { abort: "beforehand", tries: 0, ms: 100, reason: left },
       ],
       generate() {
         const tries = anySize(12);
-        const abort = tries === 0 ? "beforehand" : oneOf("during a sleep", "during a try");
+        const abort =
+          tries === 0 ? "beforehand" : oneOf("during a sleep", "during a try", "as a try ends");
         return { abort, tries, ms: oneOf(100, 7, HOUR), reason: oneOf<unknown>(left, "bored") };
       },
       async check({ waitUntil }, { abort, tries: expected, ms, reason }) {
         const [{ tries, isReady }, elapsed] = [server(expected + 1), stopwatch()];
         const controller = new AbortController();
-        const intoRound = abort === "during a try" ? 3 : TRY + 3;
+        const intoRound = abort === "during a try" ? 3 : abort === "as a try ends" ? TRY : TRY + 3;
         const at = expected === 0 ? 0 : (expected - 1) * (TRY + ms) + intoRound;
         if (at === 0) controller.abort(reason);
-        else afterFunc(at, () => controller.abort(reason));
+        else if (intoRound !== TRY) afterFunc(at, () => controller.abort(reason));
+        const tryOnce: typeof isReady = (options) =>
+          isReady(options).finally(() => {
+            if (intoRound === TRY && tries.begun === expected)
+              withinMicrotasks(() => controller.abort(reason));
+          });
 
-        const error = await rejectionOf("waitUntil", waitUntil(isReady, ms, controller.signal));
+        const error = await rejectionOf("waitUntil", waitUntil(tryOnce, ms, controller.signal));
         expectEqual("the error", error, reason);
         expectTime("the rejection", elapsed(), at);
         expectEqual("the number of tries", tries.begun, expected);

@@ -11,7 +11,7 @@ import {
 import { exercise, rule } from "../marker/exercise.js";
 import { expectEqual } from "../marker/expect.js";
 import { anyDelay, anyFeed, anySize, listOf, oneOf } from "../marker/inputs.js";
-import { expectTime, stopwatch } from "../marker/time.js";
+import { atAnyMoment, expectTime, stopwatch } from "../marker/time.js";
 import type * as Answer from "./solution.js";
 
 const anyNumbers = () => listOf(() => oneOf<number>(0, 5, -1, 0.5, 1));
@@ -52,7 +52,7 @@ export default exercise<typeof Answer>({
         const got = await read(out, 0, Math.min(taken, expected.length));
         expectEqual("the values", got, expected.slice(0, taken));
         if (leavesAfter > 0) await sleep(leavesAfter);
-        done.close();
+        await atAnyMoment(() => done.close());
         await expectShutDown(out);
       },
     }),

@@ -24,6 +24,8 @@ export const page = {
   share: byId("share"),
   linkRow: byId("link-row"),
   link: byId<HTMLInputElement>("link"),
+  edited: byId("edited"),
+  restore: byId("restore"),
   editor: byId("editor"),
   types: byId("types"),
   status: byId("status"),

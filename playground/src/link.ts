@@ -1,7 +1,7 @@
 // A link's fragment is `link=FORMAT.DATA`. DATA is `Shared` as JSON, compressed with zlib and written
 // in base64url. zlib's checksum catches a link that was cut short or mangled.
 //
-// Formats 1 and 2 hold the same fields. They differ in the simulator that gave the seed or schedule
+// Formats 1 to 3 hold the same fields. They differ in the simulator that gave the seed or schedule
 // its meaning, so a change to what schedules mean calls for a new format.
 
 import { parseOrder } from "./order.js";
@@ -16,7 +16,7 @@ export interface Shared {
 }
 
 /** The format that is written. Every earlier one is read too. */
-export const FORMAT = 2;
+export const FORMAT = 3;
 const MOST_BYTES = 500_000;
 
 export const isLink = (fragment: string) => fragment.startsWith("link=");

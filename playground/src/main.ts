@@ -13,6 +13,7 @@ const bench = new Workbench({
     // A saved stop has no code but its edit, which must therefore stay.
     store.saveEdit(stop.id, code === stop.code && stop.kind !== "saved" ? undefined : code);
   },
+  onResult: refreshLink,
   onPass(stop, grade) {
     if (stop.kind === "link") return; // a stranger's code could claim any mark
     store.advance(stop.id, grade);
@@ -29,7 +30,7 @@ async function navigate(): Promise<void> {
   bench.open(stop, store.edit(stop.id) ?? stop.code);
 }
 
-async function share(): Promise<void> {
+async function writeLink(): Promise<void> {
   const fragment = await encodeLink(
     {
       code: bench.editor.code,
@@ -41,6 +42,15 @@ async function share(): Promise<void> {
     bench.hasRun ? undefined : bench.stop.staleFormat,
   );
   page.link.value = `${location.href.split("#")[0]}#${fragment}`;
+}
+
+/** A link that is on show stays true to what the page shows. */
+function refreshLink(): void {
+  if (!page.linkRow.hidden) writeLink().catch((error: Error) => notify(error.message));
+}
+
+async function share(): Promise<void> {
+  await writeLink();
   page.linkRow.hidden = false;
   page.link.focus();
   page.link.select();
@@ -62,7 +72,8 @@ page.play.onclick = () => bench.start("pause", { schedule: [] });
 page.stop.onclick = () => bench.halt();
 page.entry.onchange = () => bench.start("run");
 page.share.onclick = () => share().catch((error: Error) => notify(error.message));
-page.reset.onclick = () => bench.reset();
+page.order.oninput = refreshLink;
+page.reset.onclick = page.restore.onclick = () => bench.reset();
 window.onhashchange = navigate;
 // On the way down, so that the editor does not take Ctrl+Enter for a new line.
 document.addEventListener(

@@ -13,3 +13,7 @@ export function judgePrediction({ failure }: Response): void {
       ? `Yes: ${failure}. Can you say why, before you unfold the answer?`
       : `Not this time: the run ended in ${failure === "error" ? "an" : "a"} ${failure}. Look at the picture, and then unfold the answer.`;
 }
+
+export function clearVerdict(): void {
+  page.text.querySelector("#prediction output")?.replaceChildren();
+}

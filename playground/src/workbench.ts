@@ -4,7 +4,7 @@ import { Editor } from "./editor.js";
 import { button, page } from "./elements.js";
 import { formatOrder, type Order, parseOrder } from "./order.js";
 import { Picture } from "./picture.js";
-import { judgePrediction } from "./prediction.js";
+import { clearVerdict, judgePrediction } from "./prediction.js";
 import { type Note, refusal, type Request, type Response } from "./runner/messages.js";
 import { Sandbox } from "./runner/sandbox.js";
 import type { Stop } from "./stop.js";
@@ -26,6 +26,8 @@ const MOST_LINES = 5000;
 
 export interface WorkbenchEvents {
   onEdit(stop: Stop, code: string): void;
+  /** A run has ended, and may have changed the schedule. */
+  onResult(): void;
   onPass(stop: Stop, grade: "proved" | "sampled"): void;
 }
 
@@ -57,6 +59,7 @@ export class Workbench {
     page.entry.replaceChildren(...(stop.entry ? [new Option(stop.entry)] : []));
     page.order.value = formatOrder(stop.order ?? {});
     page.linkRow.hidden = true;
+    this.offerSharedCode(code);
     if (page.types.className) showTypeErrors(undefined);
     this.show({ tone: "paused", status: NOT_RUN[stop.kind], output: "", notes: [] });
     if (stop.kind === "lesson") this.start("run");
@@ -80,6 +83,8 @@ export class Workbench {
       this.ran = code;
       this.show(response);
       if (code === stop.code) judgePrediction(response);
+      if (stop.kind === "puzzle") page.output.scrollIntoView({ block: "nearest" });
+      this.events.onResult();
       if (action === "pause") this.offer(order, response);
       if (action === "check" && response.grade) this.events.onPass(stop, response.grade);
     });
@@ -146,6 +151,10 @@ export class Workbench {
     if (document.activeElement === page.play) choices[0]?.focus();
   }
 
+  private offerSharedCode(code: string): void {
+    page.edited.hidden = this.stop.kind !== "link" || code === this.stop.code;
+  }
+
   private showStep(line: number | undefined): void {
     const text = this.editor.showStep(this.ran === this.editor.code ? line : undefined);
     page.stepLine.textContent = text === undefined ? "" : `${line}  ${text.trim()}`;
@@ -154,6 +163,8 @@ export class Workbench {
   /** The choices on offer, and any mark, were about the code as it was. */
   private edited(code: string): void {
     this.events.onEdit(this.stop, code);
+    this.offerSharedCode(code);
+    clearVerdict();
     page.choices.replaceChildren();
     page.linkRow.hidden = true;
     if (this.sandbox.busy) this.halt();

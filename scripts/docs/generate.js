@@ -22,8 +22,12 @@ const useRow = (use) => [
   use.summary,
 ];
 
+const useList = (uses) => uses.map((use) => useRow(use).slice(0, 2).join(" ")).join(", ") + ".";
+
 const kinds = {
   ...lessonKinds,
+
+  file: (path) => fence("ts excerpt", readFileSync(path, "utf8")),
 
   async gallery() {
     const rows = [["bug", "what goes wrong", "reported as", "mixed", "exhaustive"]];
@@ -76,8 +80,8 @@ const kinds = {
         `[${bug.report.replace(/.*github\.com\/(.*)\/commit\/(.{7}).*/, "$1@$2").replace(/.*github\.com\/(.*)\/\w+\//, "$1#")}](${bug.report})`,
       ]),
     ]),
-  libraries: () => table([["library", "version", "what is checked"], ...libraries.map(useRow)]),
-  afterwards: () => table([["library", "version", "what is checked"], ...afterwards.map(useRow)]),
+  libraries: () => useList(libraries),
+  afterwards: () => useList(afterwards),
   linearizable: () =>
     table([
       ["package", "version", "what is checked", "found"],

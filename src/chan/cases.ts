@@ -6,16 +6,28 @@ import type { RecvChan, SendChan } from "./directions.js";
 
 declare const sendCaseBrand: unique symbol;
 
-/** A send that happens only if a select chooses it. {@link sendCase} makes one. */
+/**
+ * A send that happens only if a select chooses it. {@link sendCase} makes one.
+ *
+ * @group Channels and select
+ */
 export interface SendCase {
   /** @hidden */
   readonly [sendCaseBrand]: true;
 }
 
-/** A channel to receive from, a send, or a nil channel, which is never ready. */
+/**
+ * A channel to receive from, a send, or a nil channel, which is never ready.
+ *
+ * @group Channels and select
+ */
 export type SelectCase = RecvChan<unknown> | SendCase | null | undefined;
 
-/** An array of cases, or an object of named ones in which `default` is a boolean. */
+/**
+ * An array of cases, or an object of named ones in which `default` is a boolean.
+ *
+ * @group Channels and select
+ */
 export type SelectCases<C> =
   | readonly SelectCase[]
   | (object & { [K in keyof C]: K extends "default" ? boolean | undefined : SelectCase });
@@ -27,7 +39,11 @@ type Outcome<K, C> =
       ? { case: K }
       : never;
 
-/** What happened. Narrow it by `case`, and a receive further by `ok`. */
+/**
+ * What happened. Narrow it by `case`, and a receive further by `ok`.
+ *
+ * @group Channels and select
+ */
 export type Selected<C> = C extends readonly unknown[]
   ? { [K in keyof C]: Outcome<K extends `${infer N extends number}` ? N : number, C[K]> }[number]
   : { [K in keyof C]-?: Outcome<K extends number ? `${K}` : K, C[K]> }[keyof C];
@@ -44,7 +60,11 @@ export class Send {
   }
 }
 
-/** Go's `case ch <- value`. On a nil channel (`null` or `undefined`) it is never ready. */
+/**
+ * Go's `case ch <- value`. On a nil channel (`null` or `undefined`) it is never ready.
+ *
+ * @group Channels and select
+ */
 export function sendCase<T>(chan: SendChan<T> | null | undefined, value: NoInfer<T>): SendCase {
   if (chan != null && !(chan instanceof Chan)) {
     throw wrong("sendCase's chan", "a channel, null or undefined", chan);

@@ -52,6 +52,8 @@ const asBatch: Shape = (value, ok) => (ok ? [value] : []);
  * ```text
  * hello
  * ```
+ *
+ * @group Channels and select
  */
 export class Chan<in out T = void> implements SendChan<T>, RecvChan<T> {
   /** @hidden */

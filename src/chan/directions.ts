@@ -5,10 +5,18 @@ import type { WaitOptions } from "../runtime/arguments.js";
 export declare const sends: unique symbol;
 export declare const receives: unique symbol;
 
-/** Go's `v, ok := <-ch`. `ok` is false once the channel is closed and drained. */
+/**
+ * Go's `v, ok := <-ch`. `ok` is false once the channel is closed and drained.
+ *
+ * @group Channels and select
+ */
 export type Received<T> = readonly [value: T, ok: true] | readonly [value: undefined, ok: false];
 
-/** The sending end of a channel: Go's `chan<- T`. */
+/**
+ * The sending end of a channel: Go's `chan<- T`.
+ *
+ * @group Channels and select
+ */
 export interface SendChan<in T> {
   /** @hidden */
   readonly [sends]: (value: T) => void;
@@ -35,7 +43,11 @@ export interface SendChan<in T> {
   readonly cap: number;
 }
 
-/** The receiving end of a channel: Go's `<-chan T`. */
+/**
+ * The receiving end of a channel: Go's `<-chan T`.
+ *
+ * @group Channels and select
+ */
 export interface RecvChan<out T> {
   /** @hidden */
   readonly [receives]: () => T;

@@ -1,6 +1,10 @@
 import { PanicError } from "../runtime/panic.js";
 
-/** What `recvOrThrow` rejects with, once its channel is closed and drained. */
+/**
+ * What `recvOrThrow` rejects with, once its channel is closed and drained.
+ *
+ * @group Channels and select
+ */
 export class ClosedError extends Error {
   override readonly name = "ClosedError";
 }

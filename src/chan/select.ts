@@ -14,7 +14,11 @@ import { choose, scheduler } from "../runtime/scheduler.js";
 import type { Shape, WaitQueue } from "../runtime/wait-queue.js";
 import { failed, ready, Wait } from "../runtime/wait.js";
 
-/** Options of {@link select}. */
+/**
+ * Options of {@link select}.
+ *
+ * @group Channels and select
+ */
 export interface SelectOptions extends WaitOptions {
   /** The first ready case wins, in index or `Object.keys` order, instead of a random one. */
   readonly priority?: boolean | undefined;
@@ -38,6 +42,8 @@ const asSendCase: Shape = (_value, _ok, key) => ({ case: key });
  * ```text
  * no reply
  * ```
+ *
+ * @group Channels and select
  */
 export function select<const C extends SelectCases<C>>(
   cases: C,
@@ -55,7 +61,11 @@ export function select<const C extends SelectCases<C>>(
   }
 }
 
-/** A select that never waits. Returns `undefined` when no case is ready. */
+/**
+ * A select that never waits. Returns `undefined` when no case is ready.
+ *
+ * @group Channels and select
+ */
 export function trySelect<const C extends SelectCases<C>>(
   cases: C,
   options?: Pick<SelectOptions, "priority">,

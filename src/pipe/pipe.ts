@@ -32,6 +32,8 @@ import type { BatchOptions, Pipe, StageOptions } from "./types.js";
  * ```text
  * [ 5, 6 ]
  * ```
+ *
+ * @group Pipelines
  */
 export function pipe<T>(ctx: Context, source: Iterable<T> | AsyncIterable<T>): Pipe<T> {
   withoutCancel(ctx); // refuses what is no context

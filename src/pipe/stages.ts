@@ -13,7 +13,11 @@ import type { Start } from "./run.js";
 import { outletOf } from "./source.js";
 import { Stage } from "./stage.js";
 
-/** A stage's function and options, checked. */
+/**
+ * A stage's function and options, checked.
+ *
+ * @group Pipelines
+ */
 export interface Work<T, R> extends Pick<Plan<T, R, unknown>, "funcs" | "workers" | "onError"> {
   readonly ordered: boolean;
 }

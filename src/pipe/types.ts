@@ -2,7 +2,11 @@ import type { RecvChan } from "../chan/index.js";
 import type { WorkerFunc, WorkerFuncs } from "../split/index.js";
 import type { Context } from "../sync/index.js";
 
-/** Options of a stage that calls a function for each item. */
+/**
+ * Options of a stage that calls a function for each item.
+ *
+ * @group Pipelines
+ */
 export interface StageOptions<T> {
   /** How many calls may run at once, up to `Infinity`. The default is 1, or the length of an array of functions. */
   readonly workers?: number | undefined;
@@ -12,7 +16,11 @@ export interface StageOptions<T> {
   readonly onError?: ((error: Error, item: T) => unknown) | undefined;
 }
 
-/** Options of {@link Pipe.batch}. */
+/**
+ * Options of {@link Pipe.batch}.
+ *
+ * @group Pipelines
+ */
 export interface BatchOptions {
   /** A batch that is not yet full goes this many milliseconds after its first item. */
   readonly within?: number | undefined;
@@ -21,6 +29,8 @@ export interface BatchOptions {
 /**
  * A source and its stages. Nothing starts until `forEach`, `toArray` or a `for await`, and it runs
  * once. When the run settles or its loop is left, every call has ended and the source is released.
+ *
+ * @group Pipelines
  */
 export interface Pipe<T> extends AsyncIterable<T> {
   /** Replaces each item with `fn`'s result. Given an array, such as `pool.funcs`, each function is a worker. */

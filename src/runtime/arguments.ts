@@ -2,13 +2,21 @@
 
 import { throwIfAborted } from "./abort.js";
 
-/** The last argument of every wait. A `Context` is one. */
+/**
+ * The last argument of every wait. A `Context` is one.
+ *
+ * @group Goroutines and options
+ */
 export interface WaitOptions {
   /** Aborting it withdraws the wait, which then rejects with `signal.reason`. */
   readonly signal?: AbortSignal | undefined;
 }
 
-/** Options of a channel or lock. */
+/**
+ * Options of a channel or lock.
+ *
+ * @group Goroutines and options
+ */
 export interface NameOptions {
   /** What reports and traces call it. */
   readonly name?: string | undefined;

@@ -20,7 +20,11 @@ export function currentClock(): Clock {
   return scheduler?.clock ?? hostClock;
 }
 
-/** `Date.now()`, or the virtual time in a simulation. */
+/**
+ * `Date.now()`, or the virtual time in a simulation.
+ *
+ * @group Time
+ */
 export function now(): number {
   return currentClock().now();
 }

@@ -19,6 +19,8 @@ import { readyLater } from "./wait.js";
  * ```text
  * [ 42, true ]
  * ```
+ *
+ * @group Goroutines and options
  */
 export function go(fn: () => unknown): void {
   checkFunction("fn", fn);
@@ -52,7 +54,11 @@ function detach(result: unknown): unknown {
   return result instanceof Promise ? undefined : result;
 }
 
-/** Lets other goroutines run, and timers and I/O too. */
+/**
+ * Lets other goroutines run, and timers and I/O too.
+ *
+ * @group Goroutines and options
+ */
 export function gosched(): Promise<void> {
   scheduler?.record("yield");
   return currentClock().giveWay();

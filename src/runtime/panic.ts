@@ -1,4 +1,8 @@
-/** Thrown where Go would panic, with Go's text: `send on closed channel`, for one. */
+/**
+ * Thrown where Go would panic, with Go's text: `send on closed channel`, for one.
+ *
+ * @group Goroutines and options
+ */
 export class PanicError extends Error {
   override readonly name = "PanicError";
 }

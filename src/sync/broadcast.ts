@@ -15,7 +15,11 @@ import { wakeAll } from "../runtime/wait-queue.js";
 import { failed, ready } from "../runtime/wait.js";
 import { type Cancel, type Context, withCancel } from "./context/context.js";
 
-/** Options of {@link Broadcast.subscribe} and {@link Broadcast.values}. */
+/**
+ * Options of {@link Broadcast.subscribe} and {@link Broadcast.values}.
+ *
+ * @group Locks and groups
+ */
 export interface SubscribeOptions<T = unknown> {
   /** The buffer of the subscriber's channel. The default is 0. */
   readonly capacity?: number | undefined;
@@ -46,6 +50,8 @@ interface Subscription<T> extends Pick<SubscribeOptions<T>, "whenFull" | "onDrop
  * extra
  * extra
  * ```
+ *
+ * @group Locks and groups
  */
 export class Broadcast<T> {
   private readonly subject: Subject = { kind: "Broadcast" };

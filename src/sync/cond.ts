@@ -13,6 +13,8 @@ import type { Locker } from "./locker.js";
 /**
  * A place to wait for a condition that a lock guards. A signal that finds nobody waiting is lost,
  * so test the condition in a loop: `while (!ready) await cond.wait()`.
+ *
+ * @group Locks and groups
  */
 export class Cond {
   private readonly waiters: WaitQueue;

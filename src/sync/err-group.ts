@@ -24,6 +24,8 @@ const slotsOf = (limit: number) => new Permits(limit, "ErrGroup limit");
  * ```text
  * no route
  * ```
+ *
+ * @group Locks and groups
  */
 export class ErrGroup {
   /** Counts those waiting for a slot too, so that `wait` covers a `go` that nobody awaited. */

@@ -1,10 +1,18 @@
 import { checkFunction } from "../runtime/arguments.js";
 import { DISPOSE, type Usable } from "../runtime/dispose.js";
 
-/** A hold on a lock, or on permits. `using` releases it at the end of its block, and only once. */
+/**
+ * A hold on a lock, or on permits. `using` releases it at the end of its block, and only once.
+ *
+ * @group Locks and groups
+ */
 export type Guard = Usable;
 
-/** Anything that can be locked and unlocked, such as a `Mutex`. */
+/**
+ * Anything that can be locked and unlocked, such as a `Mutex`.
+ *
+ * @group Locks and groups
+ */
 export interface Locker {
   lock(): Promise<void>;
   unlock(): void;

@@ -22,6 +22,8 @@ import { Permits } from "./permits.js";
  * ```text
  * 2
  * ```
+ *
+ * @group Locks and groups
  */
 export class Mutex implements Locker {
   private readonly permits: Permits;

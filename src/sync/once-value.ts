@@ -4,6 +4,8 @@ import { Once } from "./once.js";
 /**
  * A function whose first call runs `fn`. Every call gets that one result, or that one error. An
  * abort withdraws its own caller, even the first; it cannot stop `fn`.
+ *
+ * @group Locks and groups
  */
 export function onceValue<T>(fn: () => T): (options?: WaitOptions) => Promise<Awaited<T>> {
   checkFunction("fn", fn);

@@ -9,7 +9,11 @@ import { scheduler, type Subject } from "../runtime/scheduler.js";
 import { WaitQueue, wakeAll } from "../runtime/wait-queue.js";
 import { failed, park, ready } from "../runtime/wait.js";
 
-/** Runs one function, once, however many goroutines ask. */
+/**
+ * Runs one function, once, however many goroutines ask.
+ *
+ * @group Locks and groups
+ */
 export class Once {
   private state: "new" | "running" | "finished" = "new";
   private readonly subject: Subject;

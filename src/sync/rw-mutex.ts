@@ -19,6 +19,8 @@ const ALL = 2 ** 29;
  * ```text
  * a writer may enter: false
  * ```
+ *
+ * @group Locks and groups
  */
 export class RWMutex implements Locker {
   private readonly permits: Permits;

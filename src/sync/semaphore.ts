@@ -27,6 +27,8 @@ import { Permits } from "./permits.js";
  * ```text
  * room for 30 more: false
  * ```
+ *
+ * @group Locks and groups
  */
 export class Semaphore {
   private readonly permits: Permits;

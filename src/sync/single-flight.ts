@@ -38,6 +38,8 @@ interface Flight {
  * ```text
  * [ 1, 1 ]
  * ```
+ *
+ * @group Locks and groups
  */
 export class SingleFlight<K, V> {
   private readonly subject: Subject = { kind: "SingleFlight" };

@@ -28,6 +28,8 @@ import { failed, park, ready } from "../runtime/wait.js";
  * ```text
  * 3
  * ```
+ *
+ * @group Locks and groups
  */
 export class WaitGroup {
   private count = 0;

@@ -1,7 +1,11 @@
 import type { Schedule } from "./simulator/core/schedule.js";
 import type { Trace } from "../trace/trace.js";
 
-/** An operation that was still waiting when the run ended. */
+/**
+ * An operation that was still waiting when the run ended.
+ *
+ * @group Reports and traces
+ */
 export interface Blocked {
   /** 1 is the program itself; the others count up in the order they were started. */
   goroutine: number;
@@ -13,10 +17,18 @@ export interface Blocked {
   at?: string;
 }
 
-/** How a run can fail. */
+/**
+ * How a run can fail.
+ *
+ * @group Reports and traces
+ */
 export type FailureKind = "deadlock" | "leak" | "panic" | "error" | "livelock" | "nondeterminism";
 
-/** What `simulate`, `explore` and `watch` reject with. The message is the whole report. */
+/**
+ * What `simulate`, `explore` and `watch` reject with. The message is the whole report.
+ *
+ * @group Reports and traces
+ */
 export class SimulationError extends Error {
   override readonly name = "SimulationError";
   readonly kind: FailureKind;

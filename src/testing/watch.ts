@@ -73,6 +73,8 @@ function outOfWork(): void {
 /**
  * Runs `program` on real time and I/O. Where Node would exit in silence with everything blocked, or a
  * goroutine throws, it rejects with a `SimulationError`. Node only.
+ *
+ * @group Running and searching
  */
 export function watch<T>(program: () => Promise<T>): Promise<T> {
   return new Promise((resolve, reject) => {

@@ -3,7 +3,11 @@ import { currentClock } from "../runtime/clock.js";
 import { goLater } from "../runtime/go.js";
 import { scheduler } from "../runtime/scheduler.js";
 
-/** Starts `fn` as a goroutine after `ms`. Until then, it keeps the process alive. */
+/**
+ * Starts `fn` as a goroutine after `ms`. Until then, it keeps the process alive.
+ *
+ * @group Time
+ */
 export function afterFunc(
   ms: number,
   fn: () => unknown,

@@ -22,6 +22,8 @@ const NANOSECOND = 1e-6;
  * ```text
  * true false
  * ```
+ *
+ * @group Time
  */
 export class Limiter {
   // Go gives each waiter a fixed time when it arrives. Here only the first in the queue has an

@@ -5,7 +5,11 @@ import { gosched } from "../runtime/go.js";
 import { wakeAll } from "../runtime/wait-queue.js";
 import { failed, park } from "../runtime/wait.js";
 
-/** Waits at least `ms`. With 0 or less it only lets others run. An abort cancels the timer. */
+/**
+ * Waits at least `ms`. With 0 or less it only lets others run. An abort cancels the timer.
+ *
+ * @group Time
+ */
 export function sleep(ms: number, options?: WaitOptions): Promise<void> {
   try {
     checkMilliseconds("ms", ms);

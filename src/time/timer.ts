@@ -88,7 +88,11 @@ class TimerChan extends Chan<number> {
   }
 }
 
-/** A channel that delivers the time, once, after `ms`. It costs nothing while nobody waits on it. */
+/**
+ * A channel that delivers the time, once, after `ms`. It costs nothing while nobody waits on it.
+ *
+ * @group Time
+ */
 export function after(ms: number): RecvChan<number> {
   return new Timer(ms).c;
 }
@@ -101,7 +105,11 @@ const Stoppable = /* @__PURE__ */ (() =>
     }
   })() as unknown as new () => Usable;
 
-/** Delivers the time on `c`, once, after `ms`. `using` stops it. */
+/**
+ * Delivers the time on `c`, once, after `ms`. `using` stops it.
+ *
+ * @group Time
+ */
 export class Timer extends Stoppable {
   private readonly chan = new TimerChan();
   readonly c: RecvChan<number> = this.chan;
@@ -140,6 +148,8 @@ export class Timer extends Stoppable {
  * tick 1
  * tick 2
  * ```
+ *
+ * @group Time
  */
 export class Ticker extends Stoppable {
   private readonly chan = new TimerChan();

@@ -105,7 +105,11 @@ export function formatEvents(events: readonly TraceEvent[]): string {
     .join("\n");
 }
 
-/** The trace as text: one line a step, with the goroutine, what it did, and where. */
+/**
+ * The trace as text: one line a step, with the goroutine, what it did, and where.
+ *
+ * @group Reports and traces
+ */
 export function formatTrace(trace: Trace): string {
   return formatEvents(open(trace).events);
 }

@@ -16,6 +16,8 @@ function text(raw: string): string {
 /**
  * The trace as a Mermaid sequence diagram, with an arrow for each value and a red note for each wait
  * that never ended. A long trace shows its end; `toHtml` suits it better.
+ *
+ * @group Reports and traces
  */
 export function toMermaid(trace: Trace): string {
   const { events, failure, stuck } = open(trace);

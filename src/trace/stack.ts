@@ -118,7 +118,12 @@ const isLazy = /* @__PURE__ */ (() => {
 const authors = new Map<string, Author>();
 
 function authorsOf(raw: Raw): Author[] {
-  if (typeof raw === "string") return ["user"];
+  if (typeof raw === "string") {
+    // Without `captureStackTrace` our own frames are on top. After a star come the frames that await.
+    return "captureStackTrace" in Error
+      ? parse(() => raw.replace(/^.*\*[^]*/m, "")).map(({ file }) => authorOf(file))
+      : ["user"];
+  }
   const running = raw.filter(
     (frame) => !frame.isAsync() && frame.getFileName() !== "node:internal/promise_hooks",
   );
@@ -139,12 +144,19 @@ function authorOf(file: string): Author {
   if (HELPERS.test(file)) return "helper";
   if (HOSTS.test(file)) return "host";
   // In a bundle, all code is in one file, and it is safer to take it for the user's.
-  if (isGochans(file)) return root === undefined ? "user" : "gochan";
+  if (isGochans(file)) return root === undefined && !isBundleOurs ? "user" : "gochan";
   if (MOCKS.test(file)) return "mock";
   return isInstalled(file) ? "dependency" : "user";
 }
 
 export const isInstalled = (file: string): boolean => /[\\/]node_modules[\\/]/.test(file);
+
+let isBundleOurs = false;
+
+/** Says that the bundle which holds this library holds none of the user's code. */
+export function claimBundle(): void {
+  isBundleOurs = true;
+}
 
 let ownFile: string | undefined;
 /** The package's folder. Undefined in a bundle. */

@@ -4,7 +4,11 @@ import type { Lane } from "./lane.js";
 
 declare const traceBrand: unique symbol;
 
-/** What a run did, step by step. Read it with `formatTrace`, `toMermaid` or `toHtml`. */
+/**
+ * What a run did, step by step. Read it with `formatTrace`, `toMermaid` or `toHtml`.
+ *
+ * @group Reports and traces
+ */
 export interface Trace {
   /** @hidden */
   readonly [traceBrand]: true;

@@ -24,8 +24,10 @@ const node = (...args) =>
 
 // A block marked file=NAME is a module that another block loads. An excerpt is part of the source.
 // The generator runs each bug, and checks that it fails as its lesson says. The package tests
-// type-check them all, and run what needs PostgreSQL and its packages.
-const typescript = codeBlocks("ts").filter(({ info }) => !/^(excerpt|runner=postgres)/.test(info));
+// type-check them all, and run what needs PostgreSQL or a framework.
+const typescript = codeBlocks("ts").filter(
+  ({ info }) => !/^(excerpt|runner=(postgres|frameworks))/.test(info),
+);
 for (const { info, code } of [...typescript, ...codeBlocks("js")]) {
   if (info.startsWith("file=")) write(info.slice("file=".length), code);
 }
@@ -130,6 +132,16 @@ test.each(codeBlocks("diff"))(
     log.mockRestore();
   },
 );
+
+const races = codeBlocks("ts", ["docs/race-recipes.md"]).filter(({ info }) => info === "");
+
+test.each(races)("the recipe at $place fails without its fix", async ({ place, code }) => {
+  const path = write(
+    `broken-${place.replace(/\W/g, "-")}.mts`,
+    code.replace(/^.*\/\/ the fix\n/m, ""),
+  );
+  await expect(import(path)).rejects.toThrow("It fails when");
+});
 
 test("no diagram, table or excerpt is stale (npm run docs mends them)", async () => {
   const code = `

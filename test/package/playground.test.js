@@ -9,6 +9,7 @@ import { readExercise } from "../../exercises/text.js";
 import { lessons } from "../../scripts/docs/lessons.js";
 import { codeBlocks } from "../../scripts/docs/markdown.js";
 import { openPage } from "./browser.js";
+import { inFirefox } from "./firefox.js";
 import { run } from "./install.js";
 
 const built = pathToFileURL("playground/dist/index.html").href;
@@ -20,7 +21,7 @@ const idle = (page) => status(page).toMatch(/[^…]$/);
 const picture = (page, selector) => page.frameLocator("#picture").locator(selector);
 const code = async (page) => (await page.locator(".cm-line").allTextContents()).join("\n");
 const saved = (page) => page.evaluate("({ ...localStorage })");
-const linkTo = (shared, format = 2) =>
+const linkTo = (shared, format = 3) =>
   `link=${format}.${deflateSync(JSON.stringify({ entry: "", order: "", ...shared })).toString("base64url")}`;
 
 async function open(name, options, url = built) {
@@ -370,6 +371,91 @@ describe("running", () => {
   });
 });
 
+describe("what the page shows stays true", () => {
+  const race = codeBlocks("ts").find(
+    ({ place, info }) => place.startsWith("README") && info === "bug",
+  ).code;
+  const puzzle = lessons().flatMap(({ text }) => /generated: bug (\S+)/.exec(text)?.[1] ?? [])[0];
+
+  test("a link that is on show follows a search", async () => {
+    const page = await open("6-harness");
+    await page.click("#share");
+    await expect.poll(() => page.inputValue("#link")).toContain("#link=3.");
+    const before = await page.inputValue("#link");
+    await press(page, "#find");
+    await expect.poll(() => page.inputValue("#link")).not.toBe(before);
+    const other = await open((await page.inputValue("#link")).split("#")[1]);
+    expect(await press(other, "#run")).toContain("deadlock");
+  });
+
+  test("an edit of a link's code says so, and has a way back", async () => {
+    const page = await open(linkTo({ code: "// shared" }));
+    await type(page, "// mine");
+    await page.reload();
+    await page.click("#restore");
+    expect([await code(page), await page.isVisible("#edited")]).toEqual(["// shared", false]);
+  });
+
+  test("the README's race has a lane for each branch, and Up and Down step through it", async () => {
+    const page = await open("6-harness");
+    await after(page, () => runCode(page, race));
+    await text(page, "#output").toMatch(/b1 save[^]*b2 save/);
+    const step = () => picture(page, "#slider").inputValue().then(Number);
+    await picture(page, "#first").click();
+    await page.keyboard.press("ArrowDown");
+    expect(await step()).toBe(1);
+    await page.keyboard.press("ArrowUp");
+    expect(await step()).toBe(0);
+  });
+
+  test("on a phone a prediction comes after its code, its result is in view, and an edit clears its verdict", async () => {
+    const page = await open(puzzle, { viewport: { width: 375, height: 700 } });
+    const top = async (selector) => (await page.locator(selector).boundingBox()).y;
+    expect(await top("#editor")).toBeLessThan(await top("#prediction"));
+    await page.click("#prediction input");
+    await press(page, "#run");
+    expect(await top("#status")).toSatisfy((y) => y > 0 && y < 680);
+    await text(page, "#prediction output").not.toBe("");
+    await type(page, "// edited");
+    await text(page, "#prediction output").toBe("");
+  });
+
+  test("the scheduler is asked about no fake in a program that has none", async () => {
+    const page = await open("6-harness");
+    await type(
+      page,
+      `import { Mutex, WaitGroup } from "gochan";
+      const [mu, group] = [new Mutex(), new WaitGroup()];
+      for (const n of [1, 2]) group.go(() => mu.withLock(() => n));
+      await group.wait();`,
+    );
+    for (
+      let asked = await press(page, "#play");
+      asked.startsWith("Choice");
+      asked = await press(page, ".choice")
+    ) {
+      expect(asked).not.toContain("fake");
+    }
+    await status(page).toContain("No bug");
+  });
+
+  test("the first page shows its whole program", async () => {
+    const page = await open("");
+    const hidden = await page
+      .locator(".cm-scroller")
+      .evaluate((it) => it.scrollHeight - it.clientHeight);
+    expect(hidden).toBeLessThanOrEqual(1);
+  });
+
+  test("a check that passes is a pass", async () => {
+    const page = await open("6-harness");
+    const check = `import { checkLinearizable } from "gochan/fast-check";
+      await checkLinearizable(() => ({ get: () => 1 }), { get: [] }, { scenarios: 3 });`;
+    await after(page, () => runCode(page, check));
+    expect(await page.getAttribute("#status", "class")).toBe("passed");
+  });
+});
+
 describe("types", () => {
   test("give errors, completion and hover from gochan's own declarations", async () => {
     const page = await open("");
@@ -415,20 +501,46 @@ describe("a link", () => {
     expect(await press(page, "#run")).toBe("Failed: deadlock.");
   });
 
-  test("of format 1 opens, says that its schedule may have changed, and offers a search", async () => {
-    const program = readFileSync("examples/lessons/6-harness.ts", "utf8");
-    const page = await open(linkTo({ code: program, entry: "main", order: "[0, 0, 7]" }, 1));
-    expect([await code(page), await page.inputValue("#seed")]).toEqual([program, "[0, 0, 7]"]);
-    expect(await page.textContent("#text")).toContain("earlier simulator");
-    const shared = async () => (await page.click("#share"), page.inputValue("#link"));
-    await expect.poll(shared).toContain("#link=1.");
+  test.each(["lost-update", "stale-response"])(
+    "to %s that Chromium has shared replays in Firefox",
+    async (name) => {
+      const page = await open("6-harness");
+      await type(page, readFileSync(`examples/gallery/${name}.ts`, "utf8"));
+      expect(await press(page, "#find")).toMatch(/^Found a bug: error/);
+      await page.click("#share");
+      await expect.poll(() => page.inputValue("#link")).toContain("#link=");
+      const fragment = new URL(await page.inputValue("#link")).hash;
 
-    expect(await press(page, "#search-again")).toMatch(/^Found a bug: deadlock/);
-    await expect.poll(shared).toContain("#link=2.");
+      const html = readFileSync("playground/dist/index.html", "utf8").replace(
+        "<title>",
+        `<base href="${built}"><title>`,
+      );
+      const status = `await new Promise((resolve) => setInterval(() => {
+      const text = document.getElementById("status").textContent;
+      if (text.includes("has not run")) document.getElementById("run").click();
+      else if (/[^…]$/.test(text)) resolve(text);
+    }, 100))`;
+      expect(await inFirefox(html, status, fragment)).toBe("Failed: error.");
+    },
+  );
 
-    await after(page, () => page.goto(`${built}#${linkTo({ code: program }, 1)}`));
-    expect(await page.textContent("#text")).not.toContain("earlier simulator");
-  });
+  test.each([1, 2])(
+    "of format %i opens, says that its schedule may have changed, and offers a search",
+    async (format) => {
+      const program = readFileSync("examples/lessons/6-harness.ts", "utf8");
+      const page = await open(linkTo({ code: program, entry: "main", order: "[0, 0, 7]" }, format));
+      expect([await code(page), await page.inputValue("#seed")]).toEqual([program, "[0, 0, 7]"]);
+      expect(await page.textContent("#text")).toContain("earlier simulator");
+      const shared = async () => (await page.click("#share"), page.inputValue("#link"));
+      await expect.poll(shared).toContain(`#link=${format}.`);
+
+      expect(await press(page, "#search-again")).toMatch(/^Found a bug: deadlock/);
+      await expect.poll(shared).toContain("#link=3.");
+
+      await after(page, () => page.goto(`${built}#${linkTo({ code: program }, 1)}`));
+      expect(await page.textContent("#text")).not.toContain("earlier simulator");
+    },
+  );
 
   test("to an answer can be checked, and touches none of the learner's own work", async () => {
     const { solution } = readExercise("countdown");
@@ -450,7 +562,7 @@ describe("a link", () => {
 
   test.each([
     [linkTo({ code: "// cut short" }).slice(0, -3), "damaged"],
-    ["link=3.abc", "format 3"],
+    ["link=4.abc", "format 4"],
     ["no-such-page", "no page"],
   ])("%s gets a message, and the tour still opens", async (fragment, message) => {
     const page = await open(fragment);

@@ -1,5 +1,5 @@
 // The packed simulator on real servers and real clients, and the recipe in docs/testing-a-server.md.
-import { execFile } from "node:child_process";
+import { execFile, execFileSync } from "node:child_process";
 import { cpSync, mkdirSync, readFileSync, writeFileSync } from "node:fs";
 import { basename, join, resolve } from "node:path";
 import { beforeAll, describe, expect, inject, test } from "vitest";
@@ -25,6 +25,14 @@ beforeAll(() => {
     "--no-fund",
     inject("tarball"),
   ]);
+
+  // Generating needs no schema engine, which Prisma would otherwise download.
+  const env = {
+    ...process.env,
+    CHECKPOINT_DISABLE: "1",
+    PRISMA_SCHEMA_ENGINE_BINARY: process.execPath,
+  };
+  execFileSync("npx", ["prisma", "generate", "--schema", "schema.prisma"], { cwd: project, env });
 
   mkdirSync(join(project, "node_modules/lazy-loader"));
   for (const [name, text] of Object.entries({
@@ -127,7 +135,7 @@ describe("the recipe", () => {
   });
 
   test("passes with its fix", async ({ onTestFinished }) => {
-    const fixed = block("app.ts").replace(/^const BALANCE.*\n/m, () => block("fix"));
+    const fixed = block("app.ts").replace(/const \[\{ balance.*\n/, () => block("fix"));
     const { status, failureMessages, duration } = await resultWith(fixed, onTestFinished);
     expect([status, failureMessages]).toEqual(["passed", []]);
     const runs = Number(/runs: (\d+)/.exec(block("app.test.ts"))[1]);

@@ -1,6 +1,6 @@
 // The simulator beside the real event loop: it can do all that the loop does, and nothing else.
 import fc from "fast-check";
-import { explore, settle, simulate } from "gochan/testing";
+import { explore, fake, settle, simulate } from "gochan/testing";
 import { expect, test, vi } from "vitest";
 import { programs, start } from "./plain-programs.js";
 
@@ -142,4 +142,96 @@ test("the empty schedule is the real event loop's own order", () =>
       expect((await simulate(() => simulated(program, world))).value).toBe(log.join(" "));
     }),
     { numRuns: 2 * numRuns },
+  ));
+
+/** Callers that each make some calls on a row, and may forget to await one. */
+const callers = fc
+  .array(
+    fc.array(fc.record({ writes: fc.boolean(), isAwaited: fc.boolean() }), {
+      minLength: 1,
+      maxLength: 2,
+    }),
+    { minLength: 1, maxLength: 2 },
+  )
+  .filter((all) => all.flat().length <= 3);
+
+/** The order of the effects, and what each caller heard, in order. `declare` is given each call's name. */
+async function logOf(callers, declare) {
+  const [log, replies] = [[], []];
+  let row = "none";
+  async function caller(calls, c) {
+    for (const [i, { writes, isAwaited }] of calls.entries()) {
+      const id = `${c}.${i}`;
+      const call = declare(id, () => (log.push(`effect ${id}`), writes ? (row = id) : row));
+      const reply = call()
+        .catch(() => "failed")
+        .then((value) => log.push(`${id} gives ${value}`));
+      replies.push(reply);
+      if (isAwaited) await reply;
+    }
+  }
+  await Promise.all(callers.map(caller));
+  await Promise.all(replies);
+  return log.join(", ");
+}
+
+const fails = () => new Error("failed");
+
+/** A call on the real event loop. `wait` is given each of its two moments, and says when that comes. */
+const really = (wait, failureOf) => (id, effect) => () =>
+  new Promise((resolve, reject) =>
+    wait(`effect ${id}`, () => {
+      const value = failureOf(id) === "before" ? undefined : effect();
+      wait(`reply ${id}`, () => (failureOf(id) ? reject(fails()) : resolve(value)));
+    }),
+  );
+
+test("no false pass: a search reaches every outcome of declared fakes on the real event loop", () =>
+  fc.assert(
+    fc.asyncProperty(
+      callers,
+      fc.infiniteStream(fc.nat(3)),
+      fc.constantFrom(undefined, "before", "after"),
+      async (callers, turns, failure) => {
+        const later = (left, fn) => (left > 0 ? setImmediate(later, left - 1, fn) : fn());
+        const real = really(
+          (_, fn) => later(turns.next().value, fn),
+          (id) => id === "0.0" && failure,
+        );
+        const [outcome, found] = [await logOf(callers, real), new AbortController()];
+        const declare = (id, effect) => fake(effect, id === "0.0" ? { fails } : {});
+        const run = async () => (await logOf(callers, declare)) === outcome && found.abort("found");
+        await expect(explore(run, { strategy: "exhaustive", signal: found.signal })).rejects.toBe(
+          "found",
+        );
+      },
+    ),
+    { numRuns },
+  ));
+
+test("no false alarm: the real event loop gives each outcome of declared fakes, if the same moments are late", () =>
+  fc.assert(
+    fc.asyncProperty(callers, fc.nat(), async (callers, seed) => {
+      const declare = (name, effect) => fake(effect, { name, fails });
+      const { value, trace } = await simulate(() => logOf(callers, declare), { seed });
+      const events = trace.events.map(({ action, value }) => `${action} ${value?.slice(0, 3)}`);
+      const has = (action, id) => events.includes(`${action} ${id}`);
+      // An effect is late if its call is an event too, and a reply is an event only if it is late.
+      const late = events
+        .map((event) => event.replace("refused", "effect"))
+        .filter(
+          (event) =>
+            event.startsWith("reply") ||
+            (event.startsWith("effect") && has("call", event.slice(-3))),
+        );
+      const waiting = new Map();
+      const wait = (moment, fn) => (late.includes(moment) ? waiting.set(moment, fn) : fn());
+      const log = logOf(
+        callers,
+        really(wait, (id) => (has("refused", id) ? "before" : has("lost", id))),
+      );
+      for (const moment of late) await turn().then(() => waiting.get(moment)());
+      expect(await log).toBe(value);
+    }),
+    { numRuns },
   ));

@@ -13,8 +13,8 @@ const linkOf = (json, format = 1) => `link=${format}.${deflateSync(json).toStrin
 
 test("a link carries its program, and is safe in a URL", async () => {
   const link = await encodeLink(shared);
-  expect(link).toMatch(/^link=2\.[\w-]+$/);
-  expect(await decodeLink(link)).toEqual({ ...shared, format: 2 });
+  expect(link).toMatch(/^link=3\.[\w-]+$/);
+  expect(await decodeLink(link)).toEqual({ ...shared, format: 3 });
 });
 
 test.each([1, 2])("format %i is zlib and base64url over JSON", async (format) => {
@@ -38,7 +38,7 @@ test.each([
 });
 
 test("another format, and a program too long to share, are refused as such", async () => {
-  await expect(decodeLink("link=3.abc")).rejects.toThrow(/format 3/);
+  await expect(decodeLink("link=4.abc")).rejects.toThrow(/format 4/);
   await expect(encodeLink({ ...shared, code: " ".repeat(600_000) })).rejects.toThrow(/too long/);
 });
 

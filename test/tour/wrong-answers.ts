@@ -119,6 +119,11 @@ export const wrong: Record<string, Record<string, [...Change, RegExp]>> = {
     ],
   },
   merge: {
+    "collects a whole input first": [
+      "for await (const value of input) {",
+      "const all = []; for await (const value of input) all.push(value); for (const value of all) {",
+      /still open/,
+    ],
     ...behindBuffers(/const r = [^]*return;/, "await out.send(value);"),
     "drops repeats": [
       /(for await.*)/,
@@ -253,6 +258,11 @@ export const wrong: Record<string, Record<string, [...Change, RegExp]>> = {
     "has no buffer": ["Chan(1", "Chan(0", /deadlock/],
   },
   "own-chan": {
+    "looks at closed when it wakes": [
+      "else this.receivers.push(resolve);",
+      "else this.receivers.push((r) => queueMicrotask(() => resolve(this.closed ? [undefined, false] : r)));",
+      /a recv/,
+    ],
     "takes undefined for an empty buffer": [
       "this.buffer.length > 0",
       "this.buffer[0] !== undefined",
@@ -269,6 +279,17 @@ export const wrong: Record<string, Record<string, [...Change, RegExp]>> = {
     "drops the buffer at a close": ["closed = true;", "closed = true; this.buffer = [];", /a recv/],
   },
   account: {
+    "waits with if where it needs while": [
+      /private lock = .*/,
+      `private busy = false;
+      private turns = [];
+      private lock = { withLock: async (fn) => {
+        if (this.busy) await new Promise((resolve) => this.turns.push(resolve));
+        this.busy = true;
+        try { return await fn(); } finally { this.busy = false; this.turns.shift()?.(); }
+      } };`,
+      /paid out|the balance/,
+    ],
     "keeps the lock when a read fails": [
       /return this.lock.withLock[^]*?\n {4}\}\);/,
       `return this.lock.lock().then(async () => {

@@ -36,8 +36,8 @@ export async function runOwnSearch(module: Module, printer: Printer): Promise<Re
   });
   const common = { entries: { names: [], chosen: "" }, picture: trace && toHtml(trace) };
   if (!failure) {
-    const status = "Finished. This program runs its own simulations, so every button just runs it.";
-    return { ...common, tone: "paused", status, output: printed, notes: [] };
+    const status = "Passed. This program runs its own simulations, so every button just runs it.";
+    return { ...common, tone: "passed", status, output: printed, notes: [] };
   }
   const { error } = failure;
   const found = error instanceof SimulationError;

@@ -5,7 +5,7 @@ import { evaluate, type Exports, type Module } from "../../../exercises/marker/e
 import type { Program } from "../../../exercises/marker/search.js";
 
 /** A program may ask for these, as in `export const options = { lag: 50 }`. */
-const OPTIONS = ["lag", "grace", "leaks", "maxSteps", "switchAt"];
+const OPTIONS = ["lag", "grace", "leaks", "maxSteps", "switchAt", "startAt"];
 
 /**
  * Each exported function is a program, which runs after the top level. With none, the top level is.

@@ -2,12 +2,16 @@ import { exercises } from "../../../exercises/index.js";
 import { casesOf } from "../../../exercises/marker/cases.js";
 import { CASE_OPTIONS } from "../../../exercises/marker/mark.js";
 import { Printer } from "../../../exercises/marker/printer.js";
+import { claimBundle } from "../../../src/trace/stack.js";
 import { Actions } from "./actions.js";
 import { compile } from "./compile.js";
 import { refusal, type Request, type Response } from "./messages.js";
 import { notesOfError } from "./notes.js";
 import { runOwnSearch } from "./own-search.js";
 import { survey } from "./survey.js";
+
+// The learner's code is evaluated under a name of its own.
+claimBundle();
 
 async function respond({ action, code, exercise: name, entry, order }: Request): Promise<Response> {
   const [module, printer] = [compile(code), new Printer()];

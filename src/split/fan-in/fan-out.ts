@@ -21,6 +21,8 @@ import { toError } from "../to-error.js";
  * ```text
  * [ 'errors', 'results' ]
  * ```
+ *
+ * @group Fan-out and fan-in
  */
 export function fanOut<W, R>(
   work: Iterable<W>,

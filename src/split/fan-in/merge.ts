@@ -23,6 +23,8 @@ type ValueOf<C> = C extends RecvChan<infer T> ? T : never;
  * ```text
  * 6
  * ```
+ *
+ * @group Fan-out and fan-in
  */
 export function merge<C extends RecvChan<unknown>>(
   workers: Iterable<C>,

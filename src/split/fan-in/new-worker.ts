@@ -4,7 +4,11 @@ import { go } from "../../runtime/index.js";
 import { checkChan } from "../../chan/check-chan.js";
 import { toError } from "../to-error.js";
 
-/** A piece of work with one result. */
+/**
+ * A piece of work with one result.
+ *
+ * @group Fan-out and fan-in
+ */
 export type TaskFunction<T> = () => T | PromiseLike<T>;
 
 /**
@@ -22,6 +26,8 @@ export type TaskFunction<T> = () => T | PromiseLike<T>;
  * ```text
  * [ 42, true ]
  * ```
+ *
+ * @group Fan-out and fan-in
  */
 export function newWorker<T>(task: TaskFunction<T>, done: RecvChan<void>): RecvChan<T | Error> {
   checkFunction("task", task);

@@ -19,6 +19,8 @@ import { newWorker, type TaskFunction } from "./new-worker.js";
  * quick
  * slow
  * ```
+ *
+ * @group Fan-out and fan-in
  */
 export function performTasks<F extends TaskFunction<unknown>>(
   tasks: Iterable<F>,

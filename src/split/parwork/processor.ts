@@ -6,7 +6,11 @@ import { background, type Context, ErrGroup } from "../../sync/index.js";
 import { LazyWorkers } from "../lazy-workers.js";
 import { coreCount } from "./core-count.js";
 
-/** A piece of work that keeps its own outcome, for the collector to read. */
+/**
+ * A piece of work that keeps its own outcome, for the collector to read.
+ *
+ * @group Worker pools
+ */
 export interface Work<R = unknown> {
   /** Does the work, and is awaited. Throwing stops the whole run. */
   do(): unknown;
@@ -15,13 +19,25 @@ export interface Work<R = unknown> {
   result(): R;
 }
 
-/** Returns the next item, or nothing when there are no more. */
+/**
+ * Returns the next item, or nothing when there are no more.
+ *
+ * @group Worker pools
+ */
 export type WorkGenerator<W> = () => W | null | undefined | PromiseLike<W | null | undefined>;
 
-/** Sees each finished item once, one at a time. It is awaited. */
+/**
+ * Sees each finished item once, one at a time. It is awaited.
+ *
+ * @group Worker pools
+ */
 export type WorkCollector<W> = (work: W) => unknown;
 
-/** Options of {@link Processor}. */
+/**
+ * Options of {@link Processor}.
+ *
+ * @group Worker pools
+ */
 export interface ProcessorOptions<W> {
   /** The default is the number of cores. */
   readonly workers?: number | undefined;
@@ -46,6 +62,8 @@ export interface ProcessorOptions<W> {
  * ```text
  * HELLO
  * ```
+ *
+ * @group Worker pools
  */
 export class Processor<W extends Work> {
   private readonly workers: number;

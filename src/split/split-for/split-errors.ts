@@ -1,4 +1,8 @@
-/** The run stopped because its context was cancelled. `cause` is the context's. */
+/**
+ * The run stopped because its context was cancelled. `cause` is the context's.
+ *
+ * @group Worker pools
+ */
 export class ContextCancelError extends Error {
   override readonly name = "ContextCancelError";
 
@@ -7,7 +11,11 @@ export class ContextCancelError extends Error {
   }
 }
 
-/** The run stopped because its `cancel` was called. */
+/**
+ * The run stopped because its `cancel` was called.
+ *
+ * @group Worker pools
+ */
 export class UserCancelError extends Error {
   override readonly name = "UserCancelError";
 
@@ -16,7 +24,11 @@ export class UserCancelError extends Error {
   }
 }
 
-/** `Splitter.do` found no room, and did not take the job. */
+/**
+ * `Splitter.do` found no room, and did not take the job.
+ *
+ * @group Worker pools
+ */
 export class JobChannelFullError extends Error {
   override readonly name = "JobChannelFullError";
 

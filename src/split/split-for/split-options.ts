@@ -1,12 +1,20 @@
 import { checkBound, checkFunction, checkOption } from "../../runtime/arguments.js";
 
-/** `console`, pino and winston all fit. */
+/**
+ * `console`, pino and winston all fit.
+ *
+ * @group Worker pools
+ */
 export interface Logger {
   debug(message: string): void;
   error(message: string): void;
 }
 
-/** Options of {@link split} and {@link Splitter}. */
+/**
+ * Options of {@link split} and {@link Splitter}.
+ *
+ * @group Worker pools
+ */
 export interface SplitOptions {
   /** Stop at the first job that fails. */
   readonly stopOnError?: boolean | undefined;

@@ -7,7 +7,11 @@ import { type Context, WaitGroup, withCancel } from "../../sync/index.js";
 import { ContextCancelError } from "./split-errors.js";
 import { checkFuncs, type WorkerFuncs } from "./worker-funcs.js";
 
-/** Options of {@link splitSlice}. */
+/**
+ * Options of {@link splitSlice}.
+ *
+ * @group Worker pools
+ */
 export interface SplitSliceOptions {
   /** Called after each job, with the number finished so far. */
   readonly onProgress?: ((finished: number) => void) | undefined;
@@ -27,6 +31,8 @@ export interface SplitSliceOptions {
  * ```text
  * [ 3, 5 ]
  * ```
+ *
+ * @group Worker pools
  */
 export function splitSlice<J, R>(
   ctx: Context,

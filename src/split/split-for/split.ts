@@ -29,6 +29,8 @@ import type { WorkerFuncs } from "./worker-funcs.js";
  * 10
  * 20
  * ```
+ *
+ * @group Worker pools
  */
 export function split<J, R>(
   ctx: Context,

@@ -7,7 +7,11 @@ import { DEFAULT_CAPACITY, type SplitOptions } from "./split-options.js";
 import { SplitRun } from "./split-run.js";
 import type { WorkerFuncs } from "./worker-funcs.js";
 
-/** Options of {@link Splitter}. */
+/**
+ * Options of {@link Splitter}.
+ *
+ * @group Worker pools
+ */
 export interface SplitterOptions extends SplitOptions {
   /** How many jobs can wait for a worker. The default is 1000. */
   readonly jobCapacity?: number | undefined;
@@ -28,6 +32,8 @@ export interface SplitterOptions extends SplitOptions {
  * ```text
  * 49
  * ```
+ *
+ * @group Worker pools
  */
 export class Splitter<J, R> {
   readonly results: RecvChan<R>;

@@ -1,13 +1,25 @@
 import { checkCount, checkFunction, wrong } from "../../runtime/arguments.js";
 import type { Context } from "../../sync/index.js";
 
-/** Does one job. Throwing fails that job. `ctx` is cancelled when the run stops. */
+/**
+ * Does one job. Throwing fails that job. `ctx` is cancelled when the run stops.
+ *
+ * @group Worker pools
+ */
 export type WorkerFunc<J, R> = (job: J, ctx: Context) => R | PromiseLike<R>;
 
-/** One function for each worker. */
+/**
+ * One function for each worker.
+ *
+ * @group Worker pools
+ */
 export type WorkerFuncs<J, R> = readonly WorkerFunc<J, R>[];
 
-/** Go's `(result, err)`. */
+/**
+ * Go's `(result, err)`.
+ *
+ * @group Worker pools
+ */
 export type ErrorPair<R> = readonly [R, (null | undefined)?] | readonly [unknown, Error];
 
 /** The results in a union of pairs, without the placeholders that stand beside errors. */
@@ -23,7 +35,11 @@ export function checkFuncs(name: string, funcs: unknown): void {
   for (const [i, fn] of funcs.entries()) checkFunction(`${name}[${i}]`, fn);
 }
 
-/** `workerCount` workers that all run `fn`. */
+/**
+ * `workerCount` workers that all run `fn`.
+ *
+ * @group Worker pools
+ */
 export function fromFunction<J, R>(fn: WorkerFunc<J, R>, workerCount: number): WorkerFuncs<J, R> {
   checkFunction("fn", fn);
   checkCount("workerCount", workerCount, 1);
@@ -40,13 +56,21 @@ export function fromFunction<J, R>(fn: WorkerFunc<J, R>, workerCount: number): W
  */
 export const WHILE_QUEUED = "gochan.whileQueued";
 
-/** One worker for each of `fns`. */
+/**
+ * One worker for each of `fns`.
+ *
+ * @group Worker pools
+ */
 export function fromFunctions<J, R>(fns: WorkerFuncs<J, R>): WorkerFuncs<J, R> {
   checkFuncs("fns", fns);
   return [...fns];
 }
 
-/** Like {@link fromFunction}, for a function that returns `[result, error]` instead of throwing. */
+/**
+ * Like {@link fromFunction}, for a function that returns `[result, error]` instead of throwing.
+ *
+ * @group Worker pools
+ */
 export function fromErrorFunction<J, P extends ErrorPair<unknown>>(
   fn: WorkerFunc<J, P>,
   workerCount: number,
@@ -62,7 +86,11 @@ export function fromErrorFunction<J, R>(
   return fromFunction(fn, workerCount).map(throwing);
 }
 
-/** Like {@link fromFunctions}, for functions that return `[result, error]` instead of throwing. */
+/**
+ * Like {@link fromFunctions}, for functions that return `[result, error]` instead of throwing.
+ *
+ * @group Worker pools
+ */
 export function fromErrorFunctions<J, F extends WorkerFunc<J, ErrorPair<unknown>>>(
   fns: readonly F[] & WorkerFuncs<J, unknown>,
 ): WorkerFuncs<J, Success<Awaited<ReturnType<F>>>>;

@@ -2,7 +2,11 @@ import { Chan } from "../../chan/chan.js";
 import { abort, atomically } from "../../runtime/abort.js";
 import { scheduler } from "../../runtime/scheduler.js";
 
-/** The `err()` of a context that was cancelled. */
+/**
+ * The `err()` of a context that was cancelled.
+ *
+ * @group Context
+ */
 export class CanceledError extends Error {
   override readonly name = "CanceledError";
 
@@ -11,7 +15,11 @@ export class CanceledError extends Error {
   }
 }
 
-/** The `err()` of a context whose deadline has passed. */
+/**
+ * The `err()` of a context whose deadline has passed.
+ *
+ * @group Context
+ */
 export class DeadlineExceededError extends Error {
   override readonly name = "DeadlineExceededError";
 

@@ -16,7 +16,11 @@ import { type CanceledError, Cancellation, DeadlineExceededError } from "./cance
 
 declare const contextBrand: unique symbol;
 
-/** Carries cancellation, a deadline and values down a tree of calls. */
+/**
+ * Carries cancellation, a deadline and values down a tree of calls.
+ *
+ * @group Context
+ */
 export interface Context {
   /** @hidden */
   readonly [contextBrand]: true;
@@ -34,13 +38,25 @@ export interface Context {
   value(key: unknown): unknown;
 }
 
-/** Cancels a context and all below it. Only the first call counts. */
+/**
+ * Cancels a context and all below it. Only the first call counts.
+ *
+ * @group Context
+ */
 export type Cancel = (cause?: unknown) => void;
 
-/** A {@link Cancel} that `using` calls at the end of its block, where the types know of `using`. */
+/**
+ * A {@link Cancel} that `using` calls at the end of its block, where the types know of `using`.
+ *
+ * @group Context
+ */
 export type DisposableCancel = Cancel & Usable;
 
-/** Options of {@link withTimeout} and {@link withDeadline}. */
+/**
+ * Options of {@link withTimeout} and {@link withDeadline}.
+ *
+ * @group Context
+ */
 export interface DeadlineOptions {
   /** If its time runs out, this is the context's `cause()`, and the `cause` of its `err()`. */
   readonly cause?: unknown;
@@ -112,7 +128,11 @@ function unwrap(parent: Context): Ctx {
   throw wrong("the context", "background() or one derived from it", parent);
 }
 
-/** The root of all contexts. It is never cancelled. */
+/**
+ * The root of all contexts. It is never cancelled.
+ *
+ * @group Context
+ */
 export function background(): Context {
   return root;
 }
@@ -139,6 +159,8 @@ function derive(parent: Ctx, deadline = parent.deadline): [Ctx, DisposableCancel
  * ```text
  * the user left
  * ```
+ *
+ * @group Context
  */
 export function withCancel(parent: Context): [Context, DisposableCancel] {
   return derive(unwrap(parent));
@@ -159,6 +181,8 @@ export function withCancel(parent: Context): [Context, DisposableCancel] {
  * ```text
  * context deadline exceeded
  * ```
+ *
+ * @group Context
  */
 export function withTimeout(
   parent: Context,
@@ -169,7 +193,11 @@ export function withTimeout(
   return expiring(unwrap(parent), now() + ms, ms, options);
 }
 
-/** Like {@link withTimeout}, given the `now()` at which it ends. */
+/**
+ * Like {@link withTimeout}, given the `now()` at which it ends.
+ *
+ * @group Context
+ */
 export function withDeadline(
   parent: Context,
   time: number,
@@ -197,7 +225,11 @@ function expiring(
   return [ctx, cancel];
 }
 
-/** Like {@link withCancel}, and it also ends when `signal` aborts, with its reason as the cause. */
+/**
+ * Like {@link withCancel}, and it also ends when `signal` aborts, with its reason as the cause.
+ *
+ * @group Context
+ */
 export function withSignal(parent: Context, signal: AbortSignal): [Context, DisposableCancel] {
   checkSignal("signal", signal);
   return untilEvent(parent, (cancel) =>
@@ -218,6 +250,8 @@ export function untilEvent(
 /**
  * Starts `fn` as a goroutine once `ctx` ends. The function returned calls that off, and returns false
  * if it is too late or was already called off.
+ *
+ * @group Context
  */
 export function afterCancel(ctx: Context, fn: () => unknown): () => boolean {
   checkFunction("fn", fn);
@@ -232,14 +266,22 @@ export function afterCancel(ctx: Context, fn: () => unknown): () => boolean {
   };
 }
 
-/** A context in which `key` has `value`. Keys are compared with `===`; a symbol makes a good one. */
+/**
+ * A context in which `key` has `value`. Keys are compared with `===`; a symbol makes a good one.
+ *
+ * @group Context
+ */
 export function withValue(parent: Context, key: unknown, value: unknown): Context {
   const { cancellation, deadline, bindings } = unwrap(parent);
   if (key == null) throw new PanicError("nil key");
   return new Ctx(cancellation, deadline, { key, value, outer: bindings });
 }
 
-/** A context with its parent's values, but no deadline, that is never cancelled. */
+/**
+ * A context with its parent's values, but no deadline, that is never cancelled.
+ *
+ * @group Context
+ */
 export function withoutCancel(parent: Context): Context {
   return new Ctx(root.cancellation, undefined, unwrap(parent).bindings);
 }

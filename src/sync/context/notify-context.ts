@@ -20,6 +20,8 @@ const ECHO_MS = 250;
  * ```text
  * cleaning up
  * ```
+ *
+ * @group Context
  */
 export function notifyContext(parent: Context, ...signals: string[]): [Context, DisposableCancel] {
   const { process } = globalThis as Partial<typeof globalThis>;

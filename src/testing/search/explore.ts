@@ -16,7 +16,11 @@ import { mixed, pct, random } from "./sampling.js";
 import { type Strategy } from "./strategy.js";
 import { warn } from "./warnings.js";
 
-/** Options of {@link explore}. */
+/**
+ * Options of {@link explore}.
+ *
+ * @group Running and searching
+ */
 export interface ExploreOptions extends RunOptions {
   /** The default is `"mixed"`. */
   readonly strategy?: "mixed" | "random" | "pct" | "exhaustive" | "dpor" | undefined;
@@ -28,7 +32,11 @@ export interface ExploreOptions extends RunOptions {
   readonly signal?: AbortSignal | undefined;
 }
 
-/** A search that found nothing. */
+/**
+ * A search that found nothing.
+ *
+ * @group Running and searching
+ */
 export interface Exploration {
   runs: number;
   /** Every schedule was covered. Only `"exhaustive"` and `"dpor"` can tell. */
@@ -53,6 +61,8 @@ const MOST_RESTARTS = 5;
 /**
  * Runs `program` under many schedules. Rejects with a `SimulationError` for the first failure, shrunk
  * to a short schedule. The program must build its own state each time it is called.
+ *
+ * @group Running and searching
  */
 export async function explore(
   program: () => Promise<unknown>,

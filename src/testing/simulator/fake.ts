@@ -5,7 +5,11 @@ import { Connection, FakeCall, type FakeRules } from "./fake-call.js";
 import { checkDuration } from "./runner.js";
 import { simulating, type Simulation } from "./simulation.js";
 
-/** Options of {@link fake}. */
+/**
+ * Options of {@link fake}.
+ *
+ * @group Fakes
+ */
 export interface FakeOptions {
   /** What reports call it. The default is the function's name. A method is `name.method`. */
   readonly name?: string | undefined;
@@ -36,12 +40,18 @@ type Method = (this: unknown, ...args: unknown[]) => unknown;
  * ```text
  * It fails when `rows.set("a", 1)` takes effect after `rows.get("a")`
  * ```
+ *
+ * @group Fakes
  */
 export function fake<A extends unknown[], R>(
   fn: (...args: A) => R,
   options?: FakeOptions,
 ): (...args: A) => Promise<Awaited<R>>;
-/** Makes an object whose methods, inherited ones too, are such functions. Their `this` is `object`. */
+/**
+ * Makes an object whose methods, inherited ones too, are such functions. Their `this` is `object`.
+ *
+ * @group Fakes
+ */
 export function fake<T extends object>(
   object: T,
   options?: FakeOptions,

@@ -6,13 +6,21 @@ import { following, type Schedule, seeded, SEEDS } from "./core/schedule.js";
 import { simulating } from "./simulation.js";
 import { seal, type Trace } from "../../trace/trace.js";
 
-/** Options of {@link simulate}. With neither `seed` nor `schedule`, it is first come, first served. */
+/**
+ * Options of {@link simulate}. With neither `seed` nor `schedule`, it is first come, first served.
+ *
+ * @group Running and searching
+ */
 export interface SimulateOptions extends RunOptions {
   /** The choices to make, from an earlier run, a report or `schedules()`. */
   readonly schedule?: Schedule | undefined;
 }
 
-/** A run that passed. */
+/**
+ * A run that passed.
+ *
+ * @group Running and searching
+ */
 export interface Run<T> {
   value: T;
   /** Virtual milliseconds. */
@@ -21,7 +29,11 @@ export interface Run<T> {
   trace: Trace;
 }
 
-/** Runs `program` once, on virtual time and one schedule. Rejects with a `SimulationError`. */
+/**
+ * Runs `program` once, on virtual time and one schedule. Rejects with a `SimulationError`.
+ *
+ * @group Running and searching
+ */
 export async function simulate<T>(
   program: () => Promise<T>,
   options: SimulateOptions = {},
@@ -49,13 +61,21 @@ export async function simulate<T>(
   };
 }
 
-/** Waits until every fake has ended, and every other goroutine is blocked or over. It waits for no timer. */
+/**
+ * Waits until every fake has ended, and every other goroutine is blocked or over. It waits for no timer.
+ *
+ * @group Running and searching
+ */
 export function settle(): Promise<void> {
   const refusal = "settle() works only inside simulate() or explore()";
   return simulating()?.goroutines.settle() ?? Promise.reject(new Error(refusal));
 }
 
-/** A whole number below `count`. The search owns the choice; outside a simulation it is random. */
+/**
+ * A whole number below `count`. The search owns the choice; outside a simulation it is random.
+ *
+ * @group Running and searching
+ */
 export function choose(count: number): number {
   checkCount("count", count, 1);
   return simulating()?.choices.pick(count, "choice") ?? chooseAtRandom(count);

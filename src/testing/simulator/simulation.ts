@@ -11,6 +11,7 @@ import { hasHooks } from "./host/real.js";
 import { follow, refuseFakeTimers, type Steps } from "./host/turns.js";
 import { RealIo } from "./io/index.js";
 import { patchMockSockets } from "./io/mock-sockets.js";
+import { whenQuiet } from "./io/network/quiet.js";
 import { patchOutside } from "./io/outside.js";
 import type { Timeouts } from "./io/timeouts.js";
 import { patchBunTimers } from "./platform/bun-timers.js";
@@ -116,7 +117,11 @@ const platform = new Patches([
 const promises = new Patches([() => patchPromises(() => running!)]);
 
 /** Diverts the platform until `work` has ended. Then every global is as it was. */
-export async function withPlatform<T>({ switchAt }: Limits, work: () => Promise<T>): Promise<T> {
+export async function withPlatform<T>(
+  { network, switchAt }: Limits,
+  work: () => Promise<T>,
+): Promise<T> {
   refuseFakeTimers();
+  if (network) await whenQuiet();
   return platform.during(() => (switchAt === "awaits" ? promises.during(work) : work()));
 }

@@ -14,6 +14,8 @@ const MOST_STEPS = 20_000;
  * The trace as one self-contained page: a lane a goroutine, with blocked stretches, an arrow for each
  * value, and what each buffer holds as you step through. A failure opens on its cause. A trace
  * past 20,000 steps shows its end.
+ *
+ * @group Reports and traces
  */
 export function toHtml(trace: Trace): string {
   return drawPage(trace, "The program finished");

@@ -47,7 +47,7 @@ function show(wanted) {
 }
 
 const moves = { first: -Infinity, back: -1, forward: 1, last: Infinity };
-const keys = { Home: "first", ArrowLeft: "back", ArrowRight: "forward", End: "last" };
+const keys = { Home: "first", ArrowLeft: "back", ArrowUp: "back", ArrowRight: "forward", ArrowDown: "forward", End: "last" };
 const move = (name) => show(Number(slider.value) + moves[name]);
 
 for (const name in moves) document.getElementById(name).onclick = () => move(name);

@@ -3,6 +3,8 @@ import assert from "node:assert/strict";
 import { once } from "node:events";
 import { Readable } from "node:stream";
 import { pipeline } from "node:stream/promises";
+import { PrismaPg } from "@prisma/adapter-pg";
+import prisma from "@prisma/client";
 import { eq } from "drizzle-orm";
 import { integer, pgTable } from "drizzle-orm/pg-core";
 import { drizzle } from "drizzle-orm/postgres-js";
@@ -128,6 +130,19 @@ test("Kysely", () => {
         .updateTable("tally")
         .set({ n: n + 1 })
         .execute();
+    }),
+  );
+});
+
+test("Prisma", () => {
+  const db = closing(
+    new prisma.PrismaClient({ adapter: new PrismaPg({ connectionString: url }) }),
+    "$disconnect",
+  );
+  return lostUpdate("Prisma", (isFixed) =>
+    db.$transaction(async (tx) => {
+      const { n } = await tx.tally.findUniqueOrThrow({ where: { id: 1 } });
+      await tx.tally.update({ where: { id: 1 }, data: { n: isFixed ? { increment: 1 } : n + 1 } });
     }),
   );
 });

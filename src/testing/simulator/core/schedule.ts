@@ -2,6 +2,8 @@
  * The choices that a run made, in order. Any list of whole numbers from 0 is valid: each is taken
  * modulo the number of options, and past its end every choice is 0, which is first come, first served.
  * A number of 2³² or more is no choice, but the seed of the run's random numbers.
+ *
+ * @group Running and searching
  */
 export type Schedule = readonly number[];
 

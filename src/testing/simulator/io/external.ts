@@ -23,6 +23,8 @@ const MODIFIERS = ["values", "raw", "simple", "describe", "execute"];
 /**
  * Declares real I/O. A simulation calls a function on the real platform, when the schedule says, and
  * waits for it with the clock stopped. Outside a simulation this only awaits it.
+ *
+ * @group Real I/O
  */
 export function external<T>(work: PromiseLike<T> | (() => PromiseLike<T>)): Promise<T> {
   keepCryptoReal();
@@ -42,6 +44,8 @@ export function external<T>(work: PromiseLike<T> | (() => PromiseLike<T>)): Prom
  * {@link external}, in the order of the calls, and the other methods run at once on the real platform.
  * An object that one of `methods` resolves to, and that has one of them, is such a view too. Outside a
  * simulation the view behaves as the client does.
+ *
+ * @group Real I/O
  */
 export function externalize<T extends object>(client: T, ...methods: (keyof T & string)[]): T {
   if (!isObject(client)) throw wrong("client", "an object", client);

@@ -7,6 +7,7 @@ import { Stack, TOP_FRAMES } from "../../../trace/stack.js";
 import type { Execution } from "../core/execution.js";
 import { subscribe } from "../host/native-promise.js";
 import { hasHooks } from "../host/real.js";
+import { branchOff, guessedStarts, knownStarts } from "./branches.js";
 import { originalOf } from "./delayed-promise.js";
 import { within } from "./entry.js";
 import type { PromiseInfo } from "./promise-info.js";
@@ -111,30 +112,14 @@ export class Awaits {
 
   /** A call of `Promise.all` or its like. What each of its promises has set off becomes a branch. */
   combining(promises: unknown): void {
-    const isTraced = hasHooks && this.run.recorder.places === "all";
-    if (isTraced && Array.isArray(promises)) this.branchOff(promises);
-  }
-
-  /** The branches have already begun, one after another, so each is a stretch of what this job made. */
-  private branchOff(promises: unknown[]): void {
-    const { context, recorder } = this.run;
-    const { created, job, goroutine, branch: trunk } = context;
-    const starts = promises.flatMap((promise) => {
-      let info: PromiseInfo | undefined =
-        promise instanceof Promise ? context.snapshotOf(promise) : undefined;
-      while (info?.parent?.job === job) info = info.parent;
-      return info?.job === job && !info.isWait ? [info] : [];
-    });
-    const firsts = [...new Set(starts)].sort((a, b) => a.index - b.index);
-    if (firsts.length < 2) return;
+    if (this.run.recorder.places !== "all" || !Array.isArray(promises)) return;
     const here = new CallSite(undefined, FRAMES);
-    firsts.forEach((first, i) => {
-      const next = firsts[i + 1];
-      const stretch: PromiseInfo[] = created.slice(first.index, next?.index);
-      const name = stretch.map(({ site }) => site?.calledFrom(here)).find(Boolean);
-      const branch = recorder.branchOff(goroutine, name ?? "", first.events, next?.events);
-      for (const info of stretch) if (info.branch === trunk) info.branch = branch;
-    });
+    const { context } = this.run;
+    branchOff(
+      this.run,
+      hasHooks ? knownStarts(context, promises) : guessedStarts(context, promises.length, here),
+      here,
+    );
   }
 }
 

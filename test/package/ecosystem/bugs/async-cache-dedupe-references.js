@@ -1,5 +1,6 @@
 // A value that was fetched is thrown away if looking up its references fails.
 // Report: https://github.com/mcollina/async-cache-dedupe/pull/34
+// Baseline: misses it
 import assert from "node:assert/strict";
 import { declared } from "../fakes.js";
 

@@ -1,5 +1,6 @@
 // Reads of a stale entry are not deduplicated, and each fetches it again.
 // Report: https://github.com/mcollina/async-cache-dedupe/issues/164
+// Baseline: finds it
 import assert from "node:assert/strict";
 import { fake, sleep } from "../fakes.js";
 

@@ -1,5 +1,6 @@
 // After `mutex.release()` hands the lock to a waiter, the next release does nothing.
 // Report: https://github.com/DirtyHairy/async-mutex/issues/27
+// Baseline: finds it
 import assert from "node:assert/strict";
 import { fake } from "../fakes.js";
 

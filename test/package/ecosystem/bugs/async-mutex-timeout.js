@@ -1,5 +1,6 @@
 // `waitForUnlock` ignores the timeout of `withTimeout`.
 // Report: https://github.com/DirtyHairy/async-mutex/commit/364c02c8a884bf438f16f04de5809ecacc77c51f
+// Baseline: misses it
 import assert from "node:assert/strict";
 import { declared, sleep } from "../fakes.js";
 

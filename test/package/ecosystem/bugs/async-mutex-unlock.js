@@ -1,5 +1,6 @@
 // `waitForUnlock` resolves although the lock has gone straight to the next waiter.
 // Report: https://github.com/DirtyHairy/async-mutex/issues/52
+// Baseline: finds it
 import assert from "node:assert/strict";
 import { fake } from "../fakes.js";
 

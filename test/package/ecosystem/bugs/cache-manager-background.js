@@ -1,5 +1,6 @@
 // A background refresh that fails cannot be caught, and ends the process.
 // Report: https://github.com/jaredwray/cacheable/pull/637
+// Baseline: misses it
 import { declared, sleep } from "../fakes.js";
 
 export const symptom = { kind: "error", cause: /reset/ };

@@ -1,5 +1,6 @@
 // Each read of an ageing entry starts a background refresh of its own.
 // Report: https://github.com/jaredwray/cacheable/issues/619
+// Baseline: finds it
 import assert from "node:assert/strict";
 import { fake, sleep } from "../fakes.js";
 

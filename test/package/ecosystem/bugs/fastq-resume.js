@@ -1,5 +1,6 @@
 // `resume` starts a full set of workers beside those that are still running.
 // Report: https://github.com/mcollina/fastq/issues/80
+// Baseline: finds it
 import assert from "node:assert/strict";
 import { fake } from "../fakes.js";
 

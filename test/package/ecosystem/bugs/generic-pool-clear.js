@@ -1,5 +1,6 @@
 // `drain` and `clear` leave open a connection that was still being made.
 // Report: https://github.com/coopernurse/node-pool/issues/159
+// Baseline: finds it
 import assert from "node:assert/strict";
 import { fake } from "../fakes.js";
 

@@ -1,5 +1,6 @@
 // After a broken connection is destroyed, a caller that was waiting for one waits for ever.
 // Report: https://github.com/coopernurse/node-pool/pull/173
+// Baseline: finds it
 import assert from "node:assert/strict";
 import { choose, fake } from "../fakes.js";
 

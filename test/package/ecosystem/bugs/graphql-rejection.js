@@ -1,5 +1,6 @@
 // If an async and a sync resolver both fail, one rejection is unhandled and ends the process.
 // Report: https://github.com/graphql/graphql-js/issues/3528
+// Baseline: finds it
 import assert from "node:assert/strict";
 import { choose, fake } from "../fakes.js";
 

@@ -1,5 +1,6 @@
 // With `ignoreFetchAbort`, a value that arrives after the abort is not cached.
 // Report: https://github.com/isaacs/node-lru-cache/issues/388
+// Baseline: finds it
 /* global AbortController */
 import assert from "node:assert/strict";
 import { fake, sleep } from "../fakes.js";

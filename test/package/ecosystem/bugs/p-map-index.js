@@ -1,5 +1,6 @@
 // `pMapIterable` gives the mapper the wrong index when its inputs settle out of order.
 // Report: https://github.com/sindresorhus/p-map/pull/88
+// Baseline: finds it
 import assert from "node:assert/strict";
 import { fake } from "../fakes.js";
 

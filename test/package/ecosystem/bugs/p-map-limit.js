@@ -1,5 +1,6 @@
 // `pMapIterable` runs more mappers at once than `concurrency` allows.
 // Report: https://github.com/sindresorhus/p-map/issues/76
+// Baseline: finds it
 import assert from "node:assert/strict";
 import { fake } from "../fakes.js";
 

@@ -1,5 +1,6 @@
 // A mapper starts after `pMap` has already rejected.
 // Report: https://github.com/sindresorhus/p-map/pull/40
+// Baseline: finds it
 import assert from "node:assert/strict";
 import { choose, fake, sleep } from "../fakes.js";
 

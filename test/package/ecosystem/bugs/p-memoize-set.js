@@ -1,5 +1,6 @@
 // A call returns before an async cache has stored its result, so the next call misses.
 // Report: https://github.com/sindresorhus/p-memoize/issues/34
+// Baseline: finds it
 import assert from "node:assert/strict";
 import { fake } from "../fakes.js";
 

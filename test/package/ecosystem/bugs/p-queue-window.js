@@ -1,5 +1,6 @@
 // After the queue has been idle, a task is held back although the rate limit has room.
 // Report: https://github.com/sindresorhus/p-queue/issues/251
+// Baseline: finds it
 import assert from "node:assert/strict";
 import { choose, fake, sleep } from "../fakes.js";
 

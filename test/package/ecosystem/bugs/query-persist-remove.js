@@ -1,5 +1,6 @@
 // The removal of an outdated cache is not awaited, and can delete the one that is saved next.
 // Report: https://github.com/TanStack/query/pull/8969
+// Baseline: finds it
 import assert from "node:assert/strict";
 import { QueryClient } from "@tanstack/query-core";
 import { declared } from "../fakes.js";

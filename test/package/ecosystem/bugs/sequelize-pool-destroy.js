@@ -1,5 +1,6 @@
 // `destroyAllNow` resolves before the connections have closed.
 // Report: https://github.com/sequelize/sequelize-pool/pull/12
+// Baseline: finds it
 import assert from "node:assert/strict";
 import { declared } from "../fakes.js";
 

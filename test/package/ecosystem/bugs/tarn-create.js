@@ -1,5 +1,6 @@
 // After a slow connection has timed out, the pool makes no other, and its caller starves.
 // Report: https://github.com/Vincit/tarn.js/pull/48
+// Baseline: misses it
 import { declared } from "../fakes.js";
 
 export const symptom = { kind: "error", cause: /timed out/ };

@@ -1,5 +1,6 @@
 // `destroy` resolves while a connection that the pool had dropped is still closing.
 // Report: https://github.com/Vincit/tarn.js/issues/29
+// Baseline: finds it
 import assert from "node:assert/strict";
 import { choose, fake } from "../fakes.js";
 

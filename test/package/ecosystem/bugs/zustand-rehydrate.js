@@ -1,5 +1,6 @@
 // Of two calls to `rehydrate`, the older can end last and put stale state back.
 // Report: https://github.com/pmndrs/zustand/pull/3336
+// Baseline: finds it
 import assert from "node:assert/strict";
 import { fake } from "../fakes.js";
 
