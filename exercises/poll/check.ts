@@ -68,8 +68,9 @@ export default exercise<typeof Answer>({
         else if (intoRound !== TRY) afterFunc(at, () => controller.abort(reason));
         const tryOnce: typeof isReady = (options) =>
           isReady(options).finally(() => {
-            if (intoRound === TRY && tries.begun === expected)
+            if (intoRound === TRY && tries.begun === expected) {
               withinMicrotasks(() => controller.abort(reason));
+            }
           });
 
         const error = await rejectionOf("waitUntil", waitUntil(tryOnce, ms, controller.signal));

@@ -231,8 +231,9 @@ function withoutHelpers(lines: string[]): Frame[] {
       HELPER_STARTS.test(frame.name) ||
       (HELPER_RESUMES.test(frame.name) && frames.every(({ file }) => HOSTS.test(file)))
     ) {
-      if (!inHelper && frames[0] && !HOSTS.test(frames[0].file))
+      if (!inHelper && frames[0] && !HOSTS.test(frames[0].file)) {
         frames[0] = { ...frames[0], isCompiled: true };
+      }
       inHelper = true;
     } else if (!inHelper) {
       frames.unshift({ ...frame, name: frame.name || (owner?.name ?? "") });

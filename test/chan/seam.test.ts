@@ -84,8 +84,9 @@ describe("a wrong argument is named", () => {
   test("and so is a channel or a case from another copy of gochan", async () => {
     vi.resetModules();
     const other = await import("gochan");
-    for (const a of [new other.Chan(), other.sendCase(null, 1)])
+    for (const a of [new other.Chan(), other.sendCase(null, 1)]) {
       expect(() => trySelect({ a })).toThrow("copy");
+    }
   });
 
   test("but an object of another realm, or with no prototype, is a record of cases", () => {

@@ -80,7 +80,8 @@ console.log(
 
 const unlisted = survivors.filter(({ change }) => !harmless.has(change));
 const stale = [...harmless.keys()].filter((change) => !survivors.some((m) => m.change === change));
-for (const { range, change } of unlisted)
+for (const { range, change } of unlisted) {
   console.log(`Needs a test or a reason, at ${range}\n  ${change}`);
+}
 for (const change of stale) console.log(`Is listed as harmless, and did not survive:\n  ${change}`);
 process.exitCode = unlisted.length + stale.length > 0 ? 1 : 0;

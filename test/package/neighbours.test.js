@@ -9,7 +9,6 @@ import { nodeOf } from "../../scripts/node.js";
 import { newProject, run } from "./install.js";
 
 const project = join(inject("scratch"), "neighbours");
-const runtime = (name) => join(import.meta.dirname, "runtimes/node_modules/.bin", name);
 const write = (name, code) => (writeFileSync(join(project, name), code), name);
 
 beforeAll(() => void newProject(project, inject("tarball"), "execa@9", "graphql@16"));

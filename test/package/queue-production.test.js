@@ -192,8 +192,9 @@ test("suspects that wait for other jobs of their queue hold a worker up only for
   const pool = rig.pool();
   const parents = Promise.all(range(4).map((id) => pool.run({ parent: id })));
   await until(rig.waiting).toBe(4);
-  for (const id of await rig.admin.lrange("bull:q:wait", 0, -1))
+  for (const id of await rig.admin.lrange("bull:q:wait", 0, -1)) {
     await rig.admin.hset(`bull:q:${id}`, "stc", 2);
+  }
   const perform = ({ parent, child }) => child ?? pool.run({ child: parent });
   serve(rig, Array(8).fill(perform));
   expect(await Promise.all([parents, pool.run({ child: "unrelated" })])).toEqual([

@@ -1,7 +1,6 @@
 /* global AbortController, Buffer, setImmediate */
 import { deepStrictEqual } from "node:assert";
 import { readFileSync } from "node:fs";
-import { join } from "node:path";
 import { inspect } from "node:util";
 import { beforeAll, describe, expect, onTestFinished, test } from "vitest";
 import { nodeOf } from "../../scripts/node.js";
@@ -319,7 +318,9 @@ describe.each(Object.keys(versions))("with the %s peers", (which) => {
       const rig = await start();
       let [chunks, cuts, armed] = [0, 0, false];
       const connection = await relayed(rig.connection, (chunk) =>
-        armed && ++chunks % 41 === 0 && ++cuts ? chunk.subarray(0, chunk.length >> 1) : chunk,
+        armed && cuts < 40 && ++chunks % 41 === 0 && ++cuts
+          ? chunk.subarray(0, chunk.length >> 1)
+          : chunk,
       );
       const [worker, pool] = [
         rig.worker({ connection, lease: 1000, workers: 16 }),

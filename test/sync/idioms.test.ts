@@ -126,8 +126,9 @@ test("a spread of a context keeps its signal, also in a worker's call", async ()
     wait(ctx),
     pipe(ctx, [1]).forEach((_, own) => (queueMicrotask(cancel), wait(own))),
   ];
-  for (const error of await Promise.all(waits.map(failure)))
+  for (const error of await Promise.all(waits.map(failure))) {
     expect(error.name).toBe("CanceledError");
+  }
 });
 
 test("a timeout's error has its cause, and shows which timeout it was", async () => {

@@ -124,8 +124,9 @@ function describeLateCall(delay: Delay, events: readonly TraceEvent[]): string {
   const { began, ended, kind } = delay;
   const call = `\`${began.value}\``;
   const ms = timeTaken(delay, events);
-  if (ms !== undefined)
+  if (ms !== undefined) {
     return `${call} takes ${ms} ms or more, so that a timer fires first${calledAt(began)}`;
+  }
 
   const happens = kind === "effect" ? `${call} takes effect` : `the reply of ${call} comes`;
   const rival = meanwhile(delay, events)

@@ -77,10 +77,12 @@ async function investigate(
   const { delays, events } = run.recorder;
   const evidence = { decisions: run.choices.decisions, delays, events };
   const order = delays.length === 0 && describeWireOrder(events);
-  if (order && (runs > 1 || (await passesSomehow(runner, mustStop))))
+  if (order && (runs > 1 || (await passesSomehow(runner, mustStop)))) {
     return report(run, { conditions: `It fails when ${order}.` });
-  if (order)
+  }
+  if (order) {
     return report(run, { conditions: `No order that was tried passes. In this one, ${order}.` });
+  }
   if (run.assumed.has("external") && !run.choices.made.some(Boolean)) {
     return report(run, { conditions: IN_ORDER });
   }

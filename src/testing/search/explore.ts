@@ -95,8 +95,9 @@ export async function explore(
     while (!next.done && runs < limit && (runs === 0 || !isLate())) {
       if (signal?.aborted) throw reasonOf(signal);
       let run = await runner.run(next.value);
-      while (run.failure && run.fakes.isRough)
+      while (run.failure && run.fakes.isRough) {
         run = await runner.run(following(run.choices.schedule));
+      }
       runs++;
       const { made: choices, widths } = run.choices;
       for (const assumption of run.assumed) assumed.add(assumption);
@@ -108,8 +109,9 @@ export async function explore(
 
       if (run.failure) {
         const error = await explain(runner, run, runs, mustStop);
-        if (!mayRetry || error.kind !== "nondeterminism" || error.kind === run.failure.kind)
+        if (!mayRetry || error.kind !== "nondeterminism" || error.kind === run.failure.kind) {
           throw error;
+        }
         fluke ??= error;
         runner.timeouts.doubt();
         restarts++;

@@ -46,8 +46,9 @@ function ranking(
       if (DELAYS.has(about)) {
         return Number(dice.pick(DELAY_ONE_IN[run % DELAY_ONE_IN.length]!) === 0);
       }
-      if (about === "failure")
+      if (about === "failure") {
         return dice.pick(FAIL_ONE_IN[run % FAIL_ONE_IN.length]!) === 0 ? 1 + dice.pick(2) : 0;
+      }
       if (about !== "task" || count > MOST_RANKED) return dice.pick(count);
       let best = 0;
       for (let i = 1; i < count; i++) {

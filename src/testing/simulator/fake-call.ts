@@ -140,8 +140,9 @@ function whenSettled(fn: () => unknown, tell: (outcome: unknown, isError: boolea
   } catch (error) {
     return tell(error, true);
   }
-  if (unseen(() => typeof (result as PromiseLike<unknown> | undefined)?.then !== "function"))
+  if (unseen(() => typeof (result as PromiseLike<unknown> | undefined)?.then !== "function")) {
     return tell(result, false);
+  }
   const promise = unseen(() => Native.resolve(result));
   void subscribe(
     promise,

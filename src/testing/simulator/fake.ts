@@ -82,8 +82,9 @@ export function fake(target: object, options: FakeOptions = {}): object {
     return Object.defineProperty(call, "name", { value: name });
   }
 
-  if (typeof target === "function")
+  if (typeof target === "function") {
     return declare(target as Method, name ?? (target.name || "fake"));
+  }
   const raw = target as Record<string, unknown>;
   const view: Record<string, unknown> = {};
   for (const [key, { value }] of propertiesOf(raw)) {

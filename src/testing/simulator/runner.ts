@@ -93,13 +93,15 @@ export class Runner {
     this.signal = options.signal;
     const { startAt: start = DEFAULTS.startAt, network = DEFAULTS.network } = options;
     const startAt = (typeof start === "object" ? start?.getTime?.() : start) as number;
-    if (typeof startAt !== "number" || !(Math.abs(startAt) <= LAST_DATE))
+    if (typeof startAt !== "number" || !(Math.abs(startAt) <= LAST_DATE)) {
       throw wrongNumber("options.startAt", "a valid Date, or ms since the epoch", start);
+    }
     checkOption("options.network", network, "boolean");
-    if (network && !hasHooks)
+    if (network && !hasHooks) {
       throw new Error(
         "options.network needs Node: on another runtime, declare real calls with external()",
       );
+    }
     this.limits = { leaks, maxSteps, switchAt, lag, grace, startAt, network };
   }
 

@@ -92,8 +92,9 @@ export class Simulation extends Execution {
     const loop = new Loop(this, goroutines, io, watcher);
     yield* loop.untilVerdict();
 
-    if (this.failure?.kind === "nondeterminism")
+    if (this.failure?.kind === "nondeterminism") {
       this.failure = { ...this.failure, stuckAwaits: stuck() };
+    }
     this.failure = this.testClock.describe(io.describe(this.failure));
     if (this.limits.switchAt === "operations") assumed.add("operations");
     else if (!hasHooks) assumed.add("instant");

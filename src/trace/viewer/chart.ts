@@ -31,8 +31,9 @@ export class Chart {
   ) {
     const lanes = new Map<string, Lane>();
     for (const event of [...events, ...unfinished]) {
-      for (const lane of event.child ? [event, childOf(event)] : [event])
+      for (const lane of event.child ? [event, childOf(event)] : [event]) {
         lanes.set(laneKey(lane), lane);
+      }
     }
     // The clock's lane goes last, so that main is always at the left.
     const isClock = (lane: Lane) => Number(lane.goroutine === 0);

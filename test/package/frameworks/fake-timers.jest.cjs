@@ -1,4 +1,5 @@
-/* global require, test, expect, document */
+/* global require, test, expect, document, setTimeout */
+/* eslint-disable @typescript-eslint/no-require-imports */
 const { findByText } = require("@testing-library/dom");
 const { explore, fake } = require("gochan/testing");
 

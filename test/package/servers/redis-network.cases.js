@@ -46,8 +46,9 @@ for (const [name, connect] of Object.entries(clients)) {
       async (isFixed) => {
         let hear;
         const heard = new Promise((resolve) => ((hear = resolve), setTimeout(resolve, 1000)));
-        if (name === "ioredis")
+        if (name === "ioredis") {
           subscriber.removeAllListeners("message").on("message", (_, text) => hear(text));
+        }
         const subscribed =
           name === "ioredis"
             ? subscriber.subscribe("a", "b")

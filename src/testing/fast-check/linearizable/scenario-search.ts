@@ -95,8 +95,9 @@ export class ScenarioSearch {
     let next = strategy.next();
     for (let runs = 1; !next.done && runs <= limit && (runs === 1 || !mustStop()); runs++) {
       let run = await trial.run(next.value);
-      while (run.failure && run.fakes.isRough)
+      while (run.failure && run.fakes.isRough) {
         run = await trial.run(following(run.choices.schedule));
+      }
       this.runs++;
       if (run.failure) return () => this.explain(trial, run, runs);
       next = strategy.next({ choices: run.choices.made, widths: run.choices.widths });

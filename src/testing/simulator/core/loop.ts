@@ -134,8 +134,9 @@ export class Loop {
     const due = clock.nextTimer;
     if (due === Infinity) return undefined;
     if (due > Math.min(queue.deadline, closingTime) || this.io.isOutstanding) {
-      if (queue.fakes > 0 && due <= Math.min(clock.elapsed + SHORT_MS, closingTime))
+      if (queue.fakes > 0 && due <= Math.min(clock.elapsed + SHORT_MS, closingTime)) {
         assumed.add("shortTimer");
+      }
       return void assumed.add("timers");
     }
     return queue.due === 0 ? queue.make("lapse", () => clock.moveTo(due), CLOCK) : undefined;

@@ -26,8 +26,9 @@ export function atRest(
 
 function deadlock({ recorder }: Execution, stuckAwaits: StuckAwait[]): Failure {
   const blocked = [...recorder.blocked.values()];
-  if (blocked.length === 0)
+  if (blocked.length === 0) {
     return { kind: "deadlock", summary: NEVER_SETTLES, stuckAwaits, blamesAwaits: true };
+  }
   const summary =
     causeOf(blocked, recorder) ?? "the program has not returned, and no goroutine can go on";
   return { kind: "deadlock", summary, stuckAwaits, advice: outsideAdvice(blocked) };

@@ -169,8 +169,9 @@ export class Calls {
   async gather(hasTimers: boolean, ms?: number): Promise<boolean> {
     const { isReplay, queue } = this.run;
     const { open, timeouts, work } = this;
-    if (this.run.failure)
+    if (this.run.failure) {
       this.connections.recall((connection) => open.some(({ client }) => client === connection));
+    }
 
     // Whoever holds that lock is asleep. Two blocked calls may be a deadlock that the server will break.
     if (hasTimers && open.length === 1 && open[0]!.isBlocked && !open[0]!.hasReplied) return false;

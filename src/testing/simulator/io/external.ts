@@ -71,19 +71,22 @@ export function externalize<T extends object>(client: T, ...methods: (keyof T & 
     const simulation = simulating();
     const isNamed = (methods as unknown[]).includes(key);
     if (RETURNS.includes(key)) PooledConnections.giveBack(target);
-    if (simulation && isNamed)
+    if (simulation && isNamed) {
       return callLater(simulation, target, `${String(key)}(${gistOf(args)})`, method, args);
+    }
 
     const last = args.at(-1);
-    if (isNamed && typeof last === "function")
+    if (isNamed && typeof last === "function") {
       args = [
         ...args.slice(0, -1),
         (...given: unknown[]) => (last as Method)(...given.map(viewOf)),
       ];
+    }
     const invoke = () => method.apply(target, args);
     const result = simulation ? callAtOnce(simulation, invoke) : invoke();
-    if (isNamed && result instanceof Promise && !hasMethod(result, "execute"))
+    if (isNamed && result instanceof Promise && !hasMethod(result, "execute")) {
       return result.then(viewOf);
+    }
     return result === target ? viewOf(target) : result;
   }
 
@@ -131,12 +134,13 @@ export function externalize<T extends object>(client: T, ...methods: (keyof T & 
     }
 
     const promise = calls.call(work, { name, view: viewOf(target), client: target });
-    if (callback)
+    if (callback) {
       void subscribe(
         promise,
         () => results && simulation.timers.guard(() => callback(...results!)),
         () => {},
       );
+    }
     if (!hasMethod(target, "unsafe")) return promise;
     return Object.assign(
       promise,

@@ -43,8 +43,9 @@ export class RealIo implements Io {
 
   flush(): Promise<void> | undefined {
     const { calls, work } = this;
-    if (calls.isBusy || work.isBusy || work.socket?.hasWoken || this.network?.isBusy)
+    if (calls.isBusy || work.isBusy || work.socket?.hasWoken || this.network?.isBusy) {
       return this.finishWork();
+    }
     return void this.network?.flush();
   }
 

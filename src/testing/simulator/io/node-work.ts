@@ -85,8 +85,9 @@ export class NodeWork {
     if (!QUEUED.has(type) && (isOwnKind || NO_WORK.has(type))) return;
     const isWork = REQUEST.test(type) || PORT.test(type) || type === "ZLIB";
     const snapshot = isWork ? this.run.context.capture(resource) : undefined;
-    if (snapshot && this.run.limits.network && this.run.recorder.places === "all")
+    if (snapshot && this.run.limits.network && this.run.recorder.places === "all") {
       Object.assign(snapshot, { site: new CallSite(undefined, FRAMES) });
+    }
     if (!snapshot || snapshot.isOutside || QUEUED.has(type) || endless.has(type)) return;
 
     this.completions.watch(resource, type, snapshot);

@@ -44,8 +44,9 @@ function watchServers(running: () => Run | undefined): Undo {
     realProcess && builtin!("diagnostics_channel").channel("http.server.request.start");
   function note(): void {
     const run = running();
-    if (!isInside() && run?.io.calls.open.some(({ packet }) => !packet))
+    if (!isInside() && run?.io.calls.open.some(({ packet }) => !packet)) {
       run.assumed.add("unvaried");
+    }
   }
   requests?.subscribe(note);
   return () => requests?.unsubscribe(note);

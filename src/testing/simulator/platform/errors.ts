@@ -46,8 +46,9 @@ export function watchErrors(
     return true;
   }
   function handled(promise: object): boolean {
-    if (running()?.unhandled.delete(promise) === false)
+    if (running()?.unhandled.delete(promise) === false) {
       running()!.listeners.tell("rejectionHandled", promise);
+    }
     return taken.has(promise);
   }
 

@@ -80,8 +80,9 @@ export function overlay<F extends object>(
   const undo = replace(target!, key, { get: () => (isInside() ? inside : outside), set });
   return () => {
     undo();
-    if (original !== first && Reflect.get(target!, key) === first)
+    if (original !== first && Reflect.get(target!, key) === first) {
       Reflect.set(target!, key, original);
+    }
   };
 }
 

@@ -59,8 +59,9 @@ export class TestClock {
       !isStuck ||
       !isFakeTimer(setTimeout) ||
       countFakeTimers() - this.cancels.size === this.timersBefore
-    )
+    ) {
       return failure;
+    }
     return {
       kind: "nondeterminism",
       summary:

@@ -81,8 +81,9 @@ export class TimerTasks implements TimerKeeper {
       fire();
     }
     const task = queue.make(kind, ring, goroutine);
-    if (kind === "immediate" && this.run.isAudited && timer.author === "user")
+    if (kind === "immediate" && this.run.isAudited && timer.author === "user") {
       this.run.assumed.add("callbacks");
+    }
     Object.assign(task, {
       site,
       fifo: delay ?? kind,
@@ -95,8 +96,9 @@ export class TimerTasks implements TimerKeeper {
 
   disarm(timer: PlainTimer): void {
     const armed = this.armed.get(timer.id);
-    if (!armed)
+    if (!armed) {
       return realHandles.has(timer) ? real.clearTimeout?.(realHandles.get(timer)) : undefined;
+    }
     this.armed.delete(timer.id);
     armed.task.cancelled = true;
     armed.cancel?.();

@@ -40,13 +40,15 @@ export class Awaits {
     if (info.parent?.isWait) return info;
 
     if (recorder.places === "all") info.maker = info.site = new CallSite(undefined, FRAMES, entry);
-    else if (limits.switchAt === "awaits" && (this.run.isAudited || !parent))
+    else if (limits.switchAt === "awaits" && (this.run.isAudited || !parent)) {
       info.maker = new Stack(TOP_FRAMES, entry);
+    }
     info.resolvedWith = within.resolve?.args;
     // Nobody has looked at the promise that the engine wraps a plain value or a thenable in.
     const isWrapped = info.parent?.parent !== undefined && info.parent.role === undefined;
-    if (isWrapped && this.run.isAudited && info.maker?.author === "user")
+    if (isWrapped && this.run.isAudited && info.maker?.author === "user") {
       this.run.assumed.add("instant");
+    }
     if (isWrapped) this.waiting.delete(info.parent!);
     if (info.site && parent) this.waiting.add(info);
     return info;

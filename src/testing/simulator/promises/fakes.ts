@@ -34,8 +34,9 @@ export class Fakes {
     const info: PromiseInfo | undefined =
       context.snapshotOf(promise) ?? (hasHooks ? undefined : context.capture(promise));
     if (!info) {
-      if (this.run.isAudited && this.authorOf(new Stack(TOP_FRAMES, entry)) === "user")
+      if (this.run.isAudited && this.authorOf(new Stack(TOP_FRAMES, entry)) === "user") {
         assumed.add("instant");
+      }
     } else if (!info.role && !info.isWait) {
       if (info.parent) info.role = "plain";
       else if (hasHooks) this.decide(promise, info, entry);
@@ -119,8 +120,9 @@ export class Fakes {
   /** A library's promise that takes no time here may stand for I/O, as an in-memory store's does. */
   private audit({ maker }: PromiseInfo, entry: object): void {
     const isLibrarys = maker?.author === "dependency" || maker?.author === "host";
-    if (isLibrarys && new Stack(TOP_FRAMES, entry).author === "user")
+    if (isLibrarys && new Stack(TOP_FRAMES, entry).author === "user") {
       this.run.assumed.add("libraries");
+    }
   }
 
   private authorOf(stack: Stack | undefined): Author | undefined {
@@ -138,8 +140,9 @@ export class Fakes {
     // waits for one microtask, and a loop of those never lets the real event loop turn.
     const isBare = info.resolvedWith?.length === 0;
     if (!isSlow && cpu.mayGoOn(isBare)) return;
-    if (!isSlow && isBare && context.jobsInStep > cpu.steps / 2)
+    if (!isSlow && isBare && context.jobsInStep > cpu.steps / 2) {
       this.run.fail(spinning(new CallSite(undefined)));
+    }
     this.delay(promise, info, "fake");
   }
 

@@ -92,8 +92,9 @@ export function patchPromises(running: () => Execution & { fakes: Fakes; awaits:
       divert(Native, key, (call) => {
         const [items] = call.args;
         running().awaits.combining(items);
-        if (!Array.isArray(items) && Symbol.iterator in Object(items))
+        if (!Array.isArray(items) && Symbol.iterator in Object(items)) {
           call.args[0] = apart(items as Iterable<unknown>);
+        }
         return during("combinator", call);
       }),
     ),

@@ -35,8 +35,9 @@ export function stuckAwaits(waiting: Set<PromiseInfo>, { alive, waits }: Gorouti
 /** Whether the user awaits a promise that is not just that of another of the user's async functions. */
 function isLeaf({ site, parent }: PromiseInfo): boolean {
   if (site!.isDirect && parent?.role === "declared") return true;
-  if (!site!.isDirect || !parent?.maker || parent.parent || parent.role === "combined")
+  if (!site!.isDirect || !parent?.maker || parent.parent || parent.role === "combined") {
     return false;
+  }
   return parent.maker.authors[0] === "builtin" || parent.maker.author !== "user";
 }
 

@@ -168,7 +168,10 @@ export class Network implements Requests, Peers {
       await bell.until(() => isReset, RESET_MS);
     }
     for (const wire of this.wires) wire.release();
-    for (const end of this.borrowed) (end.setTimeout(0), end.undo());
+    for (const end of this.borrowed) {
+      end.setTimeout(0);
+      end.undo();
+    }
     for (const end of this.ends) if (!this.borrowed.has(end)) end.socket.destroy();
   }
 

@@ -58,9 +58,9 @@ export class MemoryEnd implements MemoryTransport {
   write(bytes: Buffer, done: Done): void {
     this.traffic.refuseHandshake(bytes);
     const last = this.flights.at(-1);
-    if (Array.isArray(last?.content) && last.sender.step === this.traffic.run.context.step)
+    if (Array.isArray(last?.content) && last.sender.step === this.traffic.run.context.step) {
       last.content.push(bytes);
-    else this.send([bytes]);
+    } else this.send([bytes]);
     this.bytes += bytes.length;
     this.idle.refresh();
     if (this.bytes > WINDOW_BYTES) this.onRoom = done;
@@ -103,8 +103,9 @@ export class MemoryEnd implements MemoryTransport {
       !this.peer ||
       this.isScheduled ||
       (this.peer.isFull && flight.content !== "reset")
-    )
+    ) {
       return;
+    }
     this.isScheduled = true;
     this.traffic.post(this, flight.sender, () => {
       this.isScheduled = false;

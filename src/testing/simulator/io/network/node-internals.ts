@@ -101,16 +101,17 @@ export function setConnecting(socket: Socket, connecting: boolean): void {
 function override(socket: Socket, properties: Fields): Undo {
   const keys = Reflect.ownKeys(properties);
   const before = keys.map((key) => Object.getOwnPropertyDescriptor(socket, key));
-  for (const key of keys)
+  for (const key of keys) {
     Object.defineProperty(socket, key, {
       value: properties[key],
       writable: true,
       configurable: true,
     });
+  }
   return () =>
     keys.forEach((key, i) =>
       before[i]
-        ? Object.defineProperty(socket, key, before[i])
+        ? Reflect.defineProperty(socket, key, before[i])
         : Reflect.deleteProperty(socket, key),
     );
 }
@@ -154,8 +155,9 @@ export function putInMemory(
   );
   // An http server reads straight from the handle, until somebody listens for data.
   const nothing = () => {};
-  if (fieldsOf(socket).parser && socket.listenerCount("data") > 0)
+  if (fieldsOf(socket).parser && socket.listenerCount("data") > 0) {
     socket.on("data", nothing).off("data", nothing);
+  }
   return override(socket, {
     ...methodsOf(socket, transport),
     _read: () => transport.read(),
@@ -219,7 +221,7 @@ export function intercept(socket: Socket, transport: Transport, arrivals: Arriva
     ...passing("push", ([bytes], tell) =>
       bytes
         ? arrivals.data(bytes as Buffer)
-        : arrivals.event("end", () => (tell(), socket.read(0))),
+        : arrivals.event("end", () => (tell(), void socket.read(0))),
     ),
     ...passing("emit", ([name], tell) => arrivals.event(String(name), tell)),
     ...passing("destroy", (_, tell) => arrivals.event("error", tell)),

@@ -68,9 +68,9 @@ export class Postgres implements Protocol {
   read(message: Buffer): boolean {
     const type = typeOf(message);
     if (this.awaitsOneByte) [this.awaitsOneByte, this.isEncrypted] = [false, type === "S"];
-    else if (type === "C")
+    else if (type === "C") {
       this.hasSnapshot ||= /^(SELECT|INSERT|UPDATE|DELETE|MERGE)/.test(stringsOf(message)[0]);
-    else if (type === "E") this.isSkipping = true;
+    } else if (type === "E") this.isSkipping = true;
     else if (type === "Z") [this.status, this.isSkipping] = [message.toString("latin1", 5), false];
     if (this.status === "I") this.hasSnapshot = false;
     return type === "A";
@@ -131,8 +131,9 @@ export class Postgres implements Protocol {
     if (type === "p") return { bytes, label: "log in", isSetup: true, endsWith: endsLogin };
     if (type === "X") return { bytes, label: "log out", endsWith: () => false }; // the server hangs up
     if (type === "d") return { bytes, label: "COPY data", endsWith: undefined };
-    if (type === "c" || type === "f")
+    if (type === "c" || type === "f") {
       return { bytes, label: "COPY done", endsWith: this.lastWasSimple ? isReady : among("CE") };
+    }
 
     this.lastWasSimple = type === "Q";
     this.isListening ||= /^\s*LISTEN\b/i.test(text);

@@ -64,8 +64,9 @@ export class Traffic {
       bytes[1] === 3 &&
       bytes[5] === 1 &&
       bytes.readUInt16BE(3) === bytes.length - 5
-    )
+    ) {
       this.refuseTls();
+    }
   }
 
   refuseProtocol(where: string): void {

@@ -190,8 +190,9 @@ export class Wire implements Transport, Arrivals {
       const start = i;
       while (Buffer.isBuffer(news[i])) i++;
       if (i === start) (news[i++] as () => void)();
-      else if (!this.socket.destroyed)
+      else if (!this.socket.destroyed) {
         feed(this.socket, Buffer.concat(news.slice(start, i) as Buffer[]));
+      }
     }
   }
 
@@ -309,14 +310,16 @@ export class Wire implements Transport, Arrivals {
     const partial = this.pending.flatMap(({ news, isOwn }) => (isOwn ? [] : news));
     for (const send of this.queued.splice(0)) send();
     if (this.unsent.length > 0) this.real.write(this.unsent);
-    if (this.pending.some(({ isOwn }) => isOwn))
-      this.socket.destroy(); // its client would take our reply for its own
-    else
+    if (this.pending.some(({ isOwn }) => isOwn)) {
+      this.socket.destroy();
+    } // its client would take our reply for its own
+    else {
       this.tell(
         [...this.unasked.splice(0), ...partial, this.unread].filter(
           (news) => !Buffer.isBuffer(news) || news.length > 0,
         ),
       );
+    }
     for (const { answer } of this.pending.splice(0)) answer([]);
   }
 }
