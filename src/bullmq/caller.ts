@@ -14,7 +14,7 @@ import { Ring } from "../runtime/ring.js";
 import { DeadlineExceededError } from "../sync/index.js";
 import { type Endpoint, EVENTS_KEPT } from "./endpoint.js";
 import { drain } from "./drain.js";
-import { JOB_NAME, type Outcome, readOutcome, TIMED_OUT, wasEmpty } from "./format.js";
+import { JOB_NAME, type Outcome, readOutcome, TIMED_OUT, TIMEKEEPER, wasEmpty } from "./format.js";
 import { gatherWrites } from "./gather-writes.js";
 import { COMPLETED, FAILED, findLost, MISSING, stateOf } from "./lost.js";
 import { cureFor, isReadOnly, isRefusal } from "./refusals.js";
@@ -100,7 +100,7 @@ export class Caller {
       });
     this.stop.signal.throwIfAborted();
     this.events = new QueueEvents(name, { ...options, lastEventId })
-      .on("active", (event) => this.started(event.jobId, "timed" in event))
+      .on("active", ({ jobId }) => this.started(jobId))
       .on(TIMED_OUT as "waiting", ({ jobId }) => this.timedOut(jobId))
       .on("waiting", ({ jobId }) => this.tickets.get(jobId)?.stopClock())
       .on("completed", ({ jobId, returnvalue }) => this.completed(jobId, returnvalue))
@@ -173,15 +173,16 @@ export class Caller {
 
   /**
    * Only the worker can tell a job that is late from one whose worker has died, so it keeps the time.
-   * The caller does until a worker says so, which one of an earlier release never does.
+   * The caller does so only for a worker of an earlier release.
    */
-  private started(id: string, isTimed: boolean): void {
+  private started(id: string): void {
     const ticket = this.tickets.get(id);
-    if (isTimed) return ticket?.stopClock();
     ticket?.startClock(async () => {
+      let worker: string | undefined;
+      const asked = this.queue.getJob(id).then((job) => (worker = job?.processedBy));
       // The job may have finished in time, while this process was too busy to hear of it.
-      await drain(this.check(ticket), () => false);
-      if (!ticket.completed) this.timedOut(id);
+      await drain(Promise.allSettled([asked, this.check(ticket)]), () => false);
+      if (!ticket.completed && worker !== TIMEKEEPER) this.timedOut(id);
     });
   }
 

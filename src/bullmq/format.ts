@@ -16,6 +16,8 @@ const NO_FORMAT = "has no gochan format number";
 export const JOB_NAME = "gochan";
 /** The event by which a worker tells that a job has run out of time, though it may run on. */
 export const TIMED_OUT = "gochan-timed-out";
+/** The name of a worker that keeps its jobs' time. BullMQ writes it on a job as the worker takes that. */
+export const TIMEKEEPER = "gochan-timekeeper";
 /** The return value of a job whose outcome is the last line of its log. */
 export const LOGGED: Json = { gochan: FORMAT, logged: true };
 

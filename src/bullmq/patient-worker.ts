@@ -12,6 +12,9 @@ const LARGEST_RETURNED = 4096;
 export class PatientWorker extends Worker<unknown, unknown> {
   private readonly holds = new WaitGroup({ name: "holds on fetching" });
   private held = 0;
+  /** Picks the jobs that must start before another is taken. BullMQ takes all that it has room for first. */
+  isUrgent: (job: Job) => boolean = () => false;
+  private readonly urgent = new Set<Job>();
 
   /** Takes no job until the function returned is called. BullMQ notices a new `concurrency` only as a job ends. */
   holdFetching(): () => void {
@@ -22,6 +25,7 @@ export class PatientWorker extends Worker<unknown, unknown> {
 
   /** BullMQ would ask again at once, thousands of times a second. */
   protected override async moveToActive(token: string, name?: string) {
+    if (this.urgent.size > 0) return delay(0, undefined as never);
     while (this.held > 0) await this.holds.wait();
     try {
       return await super.moveToActive(token, name);
@@ -29,6 +33,17 @@ export class PatientWorker extends Worker<unknown, unknown> {
       await this.backOff(error);
       throw error;
     }
+  }
+
+  protected override async nextJobFromJobData(...args: Parameters<Worker["nextJobFromJobData"]>) {
+    const job = await super.nextJobFromJobData(...args);
+    if (job && this.isUrgent(job)) this.urgent.add(job);
+    return job;
+  }
+
+  override processJob(job: Job, token: string, mayFetchNext?: () => boolean) {
+    this.urgent.delete(job);
+    return super.processJob(job, token, mayFetchNext);
   }
 
   /** Stores an outcome. BullMQ would fail the job at the first error, though it has succeeded. */
@@ -49,7 +64,7 @@ export class PatientWorker extends Worker<unknown, unknown> {
           isLarge ? LOGGED : json,
           job,
           token,
-          () => this.held === 0 && (mayFetchNext?.() ?? true),
+          () => this.held + this.urgent.size === 0 && (mayFetchNext?.() ?? true),
         );
       } catch (error) {
         // A numeric code is BullMQ's own verdict that the job is no longer this worker's.

@@ -27,7 +27,9 @@ export class Quarantine {
   private readonly company = new RWMutex({ name: "running jobs" });
   private readonly tasks = new Set<Promise<unknown>>();
 
-  constructor(private readonly worker: PatientWorker) {}
+  constructor(private readonly worker: PatientWorker) {
+    worker.isUrgent = isSuspect;
+  }
 
   /** Calls `task`, alone if `job` is a suspect. `onWait` is called first if it has to wait its turn. */
   run<T>(job: Job, task: () => Promise<T>, onWait: () => void): Promise<T> {

@@ -10,6 +10,7 @@ import {
   readJob,
   type Stored,
   TIMED_OUT,
+  TIMEKEEPER,
   writeResult,
   writeThrown,
   writeTimedOut,
@@ -71,13 +72,10 @@ export async function serve<J, R>(
 
   async function perform(job: Job, token?: string): Promise<Stored> {
     const { input, timeout } = readJob(job.data);
-    /** A caller counts a timeout from the job's last "active" event, unless the worker says that it does. */
+    /** A caller of an earlier release counts a timeout itself, from the job's last "active" event. */
     function announce(event: "waiting" | "active" | typeof TIMED_OUT): void {
       if (timeout === Infinity) return;
-      worker
-        .getBackend()
-        .publishEvent({ event, jobId: job.id!, timed: 1 }, EVENTS_KEPT)
-        .catch(warn);
+      worker.getBackend().publishEvent({ event, jobId: job.id! }, EVENTS_KEPT).catch(warn);
     }
     const listener = {
       ticking: (isTicking: boolean) => announce(isTicking ? "active" : "waiting"),
@@ -102,6 +100,7 @@ export async function serve<J, R>(
   const warn = (error: unknown) => endpoint.warn(error);
   const worker: PatientWorker = new PatientWorker(queue, perform, {
     ...endpoint.options,
+    name: TIMEKEEPER,
     autorun: false,
     concurrency: idle.cap,
     lockDuration: lease,

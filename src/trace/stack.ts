@@ -1,6 +1,7 @@
 // A stack as it was at some moment. Taking one is slow and reading it is slower, so that waits until
 // somebody asks. It can be asked whose code was running, and for its frames as the source has them.
 
+import { node } from "../runtime/host.js";
 import { install, scheduler } from "../runtime/scheduler.js";
 
 export type Author =
@@ -192,13 +193,18 @@ function recall(raw: Raw): Frame[] {
   if (!known.has(key)) {
     if (known.size >= MOST_KNOWN) known.clear();
     const plainly = () => raw.map((frame) => `at ${String(frame)}`).join("\n");
+    const { prepareStackTrace: write = mainRealmError().prepareStackTrace } = Error;
     known.set(
       key,
-      outerFrames(() => Error.prepareStackTrace?.(new Error(), raw) ?? plainly()),
+      outerFrames(() => write?.(new Error(), raw) ?? plainly()),
     );
   }
   return known.get(key)!;
 }
+
+/** Jest runs a test in a realm of its own, and may install its source maps only outside that. */
+const mainRealmError = () =>
+  (node?.getBuiltinModule?.("vm").runInThisContext("Error") ?? Error) as ErrorConstructor;
 
 /** Jest's source maps call `Math.random` as they load, and that must be no choice of a simulation's. */
 function parse(write: () => unknown): Frame[] {
@@ -214,6 +220,7 @@ function parse(write: () => unknown): Frame[] {
 /** Where an async function that was compiled to a generator begins to run, and goes on. */
 const HELPER_STARTS =
   /^_+(awaiter|async|asyncToGenerator|async_to_generator|next|throw)$|^asyncGeneratorStep$/;
+const HELPER_FILES = /[\\/](asyncToGenerator|_async_to_generator)\.[cm]?js$/;
 const HELPER_RESUMES = /^(fulfilled|rejected)$/;
 
 /** The frames as they would be if `async` had not been compiled away. */
@@ -229,6 +236,7 @@ function withoutHelpers(lines: string[]): Frame[] {
       [inHelper, owner] = [false, frames[0]?.isCompiled ? frames.shift() : undefined];
     } else if (
       HELPER_STARTS.test(frame.name) ||
+      HELPER_FILES.test(frame.file) ||
       (HELPER_RESUMES.test(frame.name) && frames.every(({ file }) => HOSTS.test(file)))
     ) {
       if (!inHelper && frames[0] && !HOSTS.test(frames[0].file)) {

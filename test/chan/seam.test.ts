@@ -1,6 +1,6 @@
 // What each operation tells a scheduler. Reports, dumps and the partial-order search all rest on it.
 import { runInNewContext } from "node:vm";
-import { Chan, merge, newWorker, select, trySelect, WaitGroup } from "gochan";
+import { Chan, merge, newWorker, select, sendCase, trySelect, WaitGroup } from "gochan";
 import { formatTrace, simulate } from "gochan/testing";
 import { describe, expect, test, vi } from "vitest";
 import { installPassive } from "../../src/runtime/scheduler.js";
@@ -86,6 +86,12 @@ describe("a wrong argument is named", () => {
     const other = await import("gochan");
     for (const a of [new other.Chan(), other.sendCase(null, 1)]) {
       expect(() => trySelect({ a })).toThrow("copy");
+    }
+  });
+
+  test("but one of this copy's, in the wrong place, is not blamed on a second copy", () => {
+    for (const given of [new Chan(), sendCase(null, 1)]) {
+      expect(() => new Chan(given)).toThrow("got an object");
     }
   });
 

@@ -68,5 +68,5 @@ test.each(recipes)("the recipe at $place passes, and fails without its fix", ({ 
   const fixed = vitest(file);
   expect(fixed.status, fixed.output).toBe(0);
   write(file, code.replace(/^.*\/\/ the fix\n/m, ""));
-  expect(vitest(file).output).toMatch(/SimulationError: error:[^]*It fails when/);
+  expect(vitest(file).output).toMatch(/SimulationError: error:[^]*Replay it/);
 });

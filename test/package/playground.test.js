@@ -224,16 +224,15 @@ describe("running", () => {
     expect(await press(page, "#find")).toMatch(/^No bug: proved, on all \d+ schedules/);
   });
 
-  test.for(codeBlocks("ts").filter(({ place }) => place.startsWith("README")))(
-    "the example at $place runs when it is pasted in",
-    async ({ code, prints, info }) => {
-      const page = await open("1-channels");
-      await type(page, code);
-      expect(await press(page, "#run")).toMatch(info === "bug" ? /found a bug/ : /^Finished/);
-      if (prints) expect(await page.textContent("#output")).toBe(prints.trimEnd());
-      await text(page, "#types").toBe("No type errors.");
-    },
-  );
+  test.for(
+    codeBlocks("ts").filter(({ place, info }) => place.startsWith("README") && info !== "excerpt"),
+  )("the example at $place runs when it is pasted in", async ({ code, prints, info }) => {
+    const page = await open("1-channels");
+    await type(page, code);
+    expect(await press(page, "#run")).toMatch(info === "bug" ? /found a bug/ : /^Finished/);
+    if (prints) expect(await page.textContent("#output")).toBe(prints.trimEnd());
+    await text(page, "#types").toBe("No type errors.");
+  });
 
   test("searches a top level that awaits, with or without a function to call after it", async () => {
     const page = await open("");

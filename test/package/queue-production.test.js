@@ -149,9 +149,9 @@ describe.each(Object.keys(peers))("with %s", (client) => {
 
 const start = (...settings) => startRig(projects.ioredis, ...settings);
 
-function serve(rig, funcs) {
+function serve(rig, funcs, lease) {
   const [ctx, stop] = rig.withCancel(rig.background());
-  const served = rig.serve(ctx, "q", funcs, rig);
+  const served = rig.serve(ctx, "q", funcs, { connection: rig.connection, lease });
   onTestFinished(() => (stop(), served));
 }
 
@@ -176,7 +176,7 @@ test("a worker goes back to many jobs at once after it has run one alone", async
   const pool = rig.pool();
   const suspect = pool.run({ id: "suspect", hold: true });
   await until(rig.waiting).toBe(1);
-  await rig.admin.hset(`bull:q:${await rig.admin.lindex("bull:q:wait", 0)}`, "stc", 2);
+  await rig.admin.hset(`bull:q:${await rig.admin.lindex("bull:q:wait", 0)}`, "stc", 8);
   range(4).forEach((id) => caught(pool.run({ id, ms: 1e6 })));
   await until(rig.waiting).toBe(5);
   const worker = rig.worker();
@@ -255,6 +255,14 @@ describe("a timeout", () => {
     await until(() => first.lines).toEqual([1]);
     first.kill("SIGKILL");
     rig.worker({ lease: 3000 });
+    expect(await outcome).toBe(1);
+  });
+
+  test("starts afresh though the job kills its worker before that can say a word", async () => {
+    const rig = await start();
+    const outcome = rig.pool().run({ id: 1, die: true }, { timeout: 500 });
+    await rig.worker({ lease: 2000 }).ended;
+    serve(rig, [({ id }) => id], 2000);
     expect(await outcome).toBe(1);
   });
 

@@ -120,6 +120,35 @@ describe("fake timers that were turned on before the run", () => {
   });
 });
 
+describe.each(["the test", "the program"])("a fake clock that %s turned on", (who) => {
+  beforeEach(() => void (who === "the test" && vi.useFakeTimers()));
+  /** Passes time with no turn of the event loop, as Testing Library's `findBy` does under Jest. */
+  async function advance(ms) {
+    vi.advanceTimersByTime(ms);
+    for (let i = 0; i < 10; i++) await 0;
+  }
+  const outcomes = (call, ms) =>
+    allValues(async () => {
+      if (who === "the program") vi.useFakeTimers();
+      const replies = [];
+      for (const n of [1, 2]) void call(n).then((reply) => replies.push(reply));
+      await advance(ms);
+      const seen = replies.join();
+      if (who === "the program") vi.useRealTimers();
+      return seen;
+    });
+
+  test("ends a declared fake at its upTo, and no sooner", async () => {
+    const call = fake((n) => n, { upTo: 30, ordered: true });
+    expect(await outcomes(call, 30)).toEqual(["1,2"]);
+    expect(await outcomes(call, 29)).toEqual(["", "1", "1,2"]);
+  });
+
+  test("ends an undeclared fake", async () => {
+    expect(await outcomes(async (n) => n, 0)).toEqual(["1,2", "2,1"]);
+  });
+});
+
 test("a Date.now that the test has replaced is the one that is read", async () => {
   vi.spyOn(Date, "now").mockReturnValue(7);
   expect(await valueOf(async () => Date.now())).toBe(7);

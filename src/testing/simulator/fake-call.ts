@@ -7,7 +7,9 @@ import type { Delay } from "../../trace/recorder.js";
 import type { TraceEvent } from "../../trace/trace.js";
 import { FAILS_AFTER, FAILS_BEFORE } from "./core/choices.js";
 import type { Execution } from "./core/execution.js";
+import type { Task } from "./core/run-queue.js";
 import { gate, Native, subscribe, unseen } from "./host/native-promise.js";
+import type { TestClock } from "./platform/test-clock.js";
 import type { PromiseInfo } from "./promises/promise-info.js";
 
 export interface FakeRules {
@@ -42,9 +44,13 @@ export class FakeCall {
   private reject!: (error: unknown) => void;
   /** Settles the promise. Undefined until the outcome is known. */
   private settle: (() => void) | undefined = undefined;
+  /** The moment that waits in the run queue. */
+  private task: Task | undefined = undefined;
+  /** A test has advanced its fake clock past the deadline. */
+  private isOverdue = false;
 
   constructor(
-    private readonly run: Execution,
+    private readonly run: Execution & { readonly testClock: TestClock },
     private readonly rules: FakeRules,
     private readonly connection: Connection,
     args: unknown[],
@@ -64,8 +70,10 @@ export class FakeCall {
   }
 
   make(effect: () => unknown): Promise<unknown> {
-    const { assumed, choices } = this.run;
-    const { fails } = this.rules;
+    const { assumed, choices, testClock } = this.run;
+    const { fails, upTo } = this.rules;
+    const stopWatching = testClock.afterAdvance(upTo, () => this.hurry());
+    const answer = (settle: () => void) => this.answer(() => (stopWatching?.(), settle()));
     assumed.add("upTo");
     if (!fails) assumed.add("failures");
     const failure = fails ? choices.pick(3, "failure") : 0;
@@ -79,8 +87,8 @@ export class FakeCall {
     };
     const end = (outcome: unknown, isError: boolean) => {
       if (failure === FAILS_AFTER) this.note("lost");
-      if (failure) whenSettled(fails!, (error) => this.answer(() => this.reject(error)));
-      else this.answer(() => (isError ? this.reject : this.resolve)(outcome));
+      if (failure) whenSettled(fails!, (error) => answer(() => this.reject(error)));
+      else answer(() => (isError ? this.reject : this.resolve)(outcome));
     };
 
     if (this.isLate("effect")) {
@@ -106,7 +114,15 @@ export class FakeCall {
 
   private isLate(moment: "effect" | "reply"): boolean {
     const { choices, queue } = this.run;
+    if (this.isOverdue) return false;
     return queue.hasFifo(this.connection[moment]) || choices.pick(2, moment) === 1;
+  }
+
+  private hurry(): void {
+    this.isOverdue = true;
+    if (!this.task) return;
+    this.task.cancelled = true;
+    this.task.run();
   }
 
   private postpone(moment: "effect" | "reply", action: () => void): void {
@@ -115,9 +131,9 @@ export class FakeCall {
     if (lastEvent && !recorder.isClosed) {
       recorder.delays.push((this.delay = { kind: moment, began: lastEvent, isAwaited: true }));
     }
-    const task = queue.make(moment, action, info.goroutine);
+    this.task = queue.make(moment, () => ((this.task = undefined), action()), info.goroutine);
     queue.push(
-      Object.assign(task, { site, owner: info, fifo: this.connection[moment] }),
+      Object.assign(this.task, { site, owner: info, fifo: this.connection[moment] }),
       this.deadline,
     );
   }

@@ -7,6 +7,15 @@ import { isInside } from "../core/async-context.js";
 import type { Execution } from "../core/execution.js";
 import type { Call } from "./patch.js";
 
+/** The clock behind the fake timers of vitest, Jest and Sinon. */
+interface FakeClock {
+  setTimeout(fire: () => void, delay: number): unknown;
+  clearTimeout(handle: unknown): void;
+  countTimers(): number;
+}
+
+const fakeClock = () => (setTimeout as { clock?: Partial<FakeClock> }).clock;
+
 export class TestClock {
   readonly isOn = isFakeTimer(setTimeout);
   private readonly timersBefore = countFakeTimers();
@@ -37,6 +46,19 @@ export class TestClock {
       if (hasRung && delay !== undefined) this.ahead = clock.elapsed;
       if (this.cancels.delete(cancel)) outside(() => clear(handle));
     };
+    this.cancels.add(cancel);
+    return cancel;
+  }
+
+  /**
+   * A fake takes only so long on a fake clock too, which can be advanced with no turn of the event loop.
+   * Calls `hurry` if that is advanced by `ms`, whoever turned it on. Returns the function that stops waiting.
+   */
+  afterAdvance(ms: number, hurry: () => void): (() => void) | undefined {
+    const clock = fakeClock();
+    if (!clock?.setTimeout || ms === Infinity) return undefined;
+    const handle = clock.setTimeout(() => (cancel(), isInside() && hurry()), ms);
+    const cancel = () => void (this.cancels.delete(cancel) && clock.clearTimeout?.(handle));
     this.cancels.add(cancel);
     return cancel;
   }
@@ -81,5 +103,5 @@ export class TestClock {
 /** Not a number where the fake does not say. */
 function countFakeTimers(): number {
   if (!isFakeTimer(setTimeout)) return 0;
-  return (setTimeout as { clock?: { countTimers?(): number } }).clock?.countTimers?.() ?? NaN;
+  return fakeClock()?.countTimers?.() ?? NaN;
 }

@@ -9,6 +9,7 @@ import type { Task } from "../core/run-queue.js";
 import { Native, soon, subscribe, unseen } from "../host/native-promise.js";
 import { builtin, hasHooks } from "../host/real.js";
 import type { NodeWork } from "../io/node-work.js";
+import type { TestClock } from "../platform/test-clock.js";
 import { type Awaits, siteOf } from "./awaits.js";
 import { DelayedPromise } from "./delayed-promise.js";
 import { judge } from "./judge.js";
@@ -23,7 +24,7 @@ export class Fakes {
   private unqueued: { delayed: DelayedPromise; task: Task }[] = [];
 
   constructor(
-    private readonly run: Execution,
+    private readonly run: Execution & { readonly testClock: TestClock },
     private readonly awaits: Awaits,
     private readonly work: NodeWork,
   ) {}
@@ -152,18 +153,23 @@ export class Fakes {
     kind: "fake" | "result",
     onSettled?: () => void,
   ): void {
-    const { context, queue, recorder } = this.run;
+    const { context, limits, queue, recorder, testClock } = this.run;
     const delayed = (info.delayed = new DelayedPromise(promise, onSettled));
     const site = siteOf(context.here(), info.site);
     const end = recorder.delay(context.goroutine, site, kind, site !== info.site);
     // Logging in to a server may need crypto.
     const isUrgent = kind === "result" && queue.isHurrying;
-    const task = queue.make(kind, () => {
+    const release = () => {
+      if (!delayed.outcome || delayed.isReleased) return;
+      stopWatching?.();
       info.delayed = undefined;
       this.awaits.settled(info);
       end();
       delayed.release();
-    });
+    };
+    const stopWatching =
+      kind === "fake" ? testClock.afterAdvance(limits.lag, () => soon(release)) : undefined;
+    const task = queue.make(kind, release);
     this.unqueued.push({ delayed, task: Object.assign(task, { site, owner: info, isUrgent }) });
   }
 }
