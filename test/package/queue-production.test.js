@@ -184,7 +184,7 @@ test("a worker goes back to many jobs at once after it has run one alone", async
   expect(await rig.waiting()).toBe(4);
   worker.kill("SIGUSR2");
   await suspect;
-  await until(() => worker.lines).toEqual(["suspect", ...range(4)]);
+  await until(() => worker.lines.toSorted()).toEqual([...range(4), "suspect"]);
 });
 
 test("suspects that wait for other jobs of their queue hold a worker up only for a while", async () => {

@@ -19,6 +19,7 @@ import {
   withCancel,
   withTimeout,
 } from "gochan";
+import { simulate } from "gochan/testing";
 import { describe, expect, onTestFinished, test } from "vitest";
 import { heapUsed } from "../support/memory.js";
 import { failure, marksIn } from "../support/search.js";
