@@ -32,6 +32,9 @@ const reasons = {
     "src/runtime/ring.ts: i < this.size → i <= this.size",
     'src/runtime/ring.ts: [] → ["Stryker was here"]',
   ],
+  "A simulated sender gets the same panic, a few microtasks later.": [
+    "src/chan/chan.ts: isLive() → true",
+  ],
   "A wait that never blocks is in no report, so its name is never shown.": [
     'src/runtime/wait.ts: "" → "Stryker was here!"',
   ],

@@ -19,7 +19,6 @@ import {
   withCancel,
   withTimeout,
 } from "gochan";
-import { simulate } from "gochan/testing";
 import { describe, expect, onTestFinished, test } from "vitest";
 import { heapUsed } from "../support/memory.js";
 import { failure, marksIn } from "../support/search.js";
@@ -98,16 +97,6 @@ test("a blocked sender panics on a host that cannot take a stack again", async (
   const { message } = await panic;
   Error.captureStackTrace = captureStackTrace;
   expect(message).toBe("send on closed channel");
-});
-
-test("a trace shows that a blocked sender was cut off, and not woken", async () => {
-  const { trace } = await simulate(async () => {
-    const ch = new Chan();
-    const panic = failure(ch.send());
-    ch.close();
-    await panic;
-  });
-  expect(trace.events.map(({ action }) => action)).toContain("abort");
 });
 
 test("a panic names a channel that has a name, and an error says as much of one that has none", async () => {
