@@ -21,6 +21,8 @@ export default defineConfig({
     execArgv: ["--expose-gc"],
     globalSetup: "test/support/build.ts",
     env: { TSX_TSCONFIG_PATH: fileURLToPath(new URL("test/support/built.json", import.meta.url)) },
+    // Many of the programs that the tests search have no choice in them, on purpose.
+    onConsoleLog: (log) => !log.startsWith("gochan: explore() at"),
     maxWorkers: "100%",
     testTimeout: 120_000,
     typecheck: { enabled: true, include: ["test/**/*.test-d.ts"] },

@@ -6,6 +6,7 @@ import { script } from "../support/process.js";
 import { failure, marksIn } from "../support/search.js";
 
 const at = marksIn(import.meta.filename);
+const slowTest = test.runIf(process.env.THOROUGH);
 const wait = (ms) => new Promise((resolve) => setTimeout(resolve, ms));
 
 describe("a loop that would hang the real event loop is a livelock", () => {
@@ -53,7 +54,7 @@ describe("a loop that would hang the real event loop is a livelock", () => {
     expect(error.message).toContain(at("clock"));
   });
 
-  test("one that is only long passes with a higher maxSteps", async () => {
+  slowTest("one that is only long passes with a higher maxSteps", async () => {
     async function program() {
       for (let i = 0; i < 1_100_000; i++) await i;
     }
@@ -111,13 +112,16 @@ test("an await that never ends, beside a loop that redials, is a deadlock at tha
   expect((await failure(explore(redial, { maxSteps: 2000 }))).kind).toBe("livelock");
 });
 
-test("a slow child process passes, beats its own timeout, and leaves later runs as they were", async () => {
-  const child = async (code, options) =>
-    (await promisify(execFile)(process.execPath, ["-e", code], options)).stdout;
-  const slow = () => child("setTimeout(console.log, 5200, 'slow')", { timeout: 60_000 });
-  expect((await simulate(slow)).value).toBe("slow\n");
-  expect((await simulate(() => child("console.log('quick')"))).value).toBe("quick\n");
-});
+slowTest(
+  "a slow child process passes, beats its own timeout, and leaves later runs as they were",
+  async () => {
+    const child = async (code, options) =>
+      (await promisify(execFile)(process.execPath, ["-e", code], options)).stdout;
+    const slow = () => child("setTimeout(console.log, 5200, 'slow')", { timeout: 60_000 });
+    expect((await simulate(slow)).value).toBe("slow\n");
+    expect((await simulate(() => child("console.log('quick')"))).value).toBe("quick\n");
+  },
+);
 
 test("a timer that is refreshed after its run fires once", async () => {
   let fired = 0;

@@ -166,15 +166,18 @@ describe("the first line names the cause", () => {
   });
 });
 
-test("a goroutine that blocks in the middle of a livelock keeps its line", async () => {
-  async function program() {
-    for (let i = 0; i < 30_000; i++) await gosched();
-    go(() => named("never").recv()); // midway
-    for (;;) await gosched();
-  }
-  const { kind, blocked } = await failure(explore(program, { maxSteps: 160_000 }));
-  expect([kind, blocked[0].at]).toEqual(["livelock", at("midway")]);
-});
+test.runIf(process.env.THOROUGH)(
+  "a goroutine that blocks in the middle of a livelock keeps its line",
+  async () => {
+    async function program() {
+      for (let i = 0; i < 30_000; i++) await gosched();
+      go(() => named("never").recv()); // midway
+      for (;;) await gosched();
+    }
+    const { kind, blocked } = await failure(explore(program, { maxSteps: 160_000 }));
+    expect([kind, blocked[0].at]).toEqual(["livelock", at("midway")]);
+  },
+);
 
 test("a blocked Once says who is running it", async () => {
   const message = await reportOf(async () => {

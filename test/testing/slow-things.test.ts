@@ -86,7 +86,7 @@ describe("a busy loop reaches its deadline", () => {
 
   test.each(Object.entries(loops))("%s", async (_, program) => {
     expect((await simulate(program)).elapsed).toBe(20);
-    await explore(program, { runs: 3 });
+    await explore(program, { runs: process.env.THOROUGH ? 3 : 1 });
   });
 
   test("so do a producer and a consumer, though they would be busy for longer than maxSteps", async () => {
