@@ -3,7 +3,7 @@
 // off by 10% or more, so judge a small change by the median of several. Two run lengths are
 // subtracted, so that start-up and warm-up cancel out.
 //
-// For scale: an unbuffered message takes about 2,450, in gochan and in @thi.ng/csp. A select takes
+// On Node 20, an unbuffered message takes about 2,450, in gochan and in @thi.ng/csp. A select takes
 // about 4,850, of which half are the message and the rest is reading, checking and polling the cases.
 // A ping-pong takes about 6,000 to medium's 4,800: V8 searches the `[value, ok]` pair of a blocked
 // receive for a `then`, and the rest is the linked waiter and the time slice.

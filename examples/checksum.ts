@@ -1,4 +1,7 @@
 // The MD5 of every file under DIR, as `find DIR -type f -exec md5sum {} +` prints them.
+//
+// They come in any order, and progress is shown if stderr is a terminal. It exits with 1 after
+// reporting anything unreadable, 130 on Ctrl-C, and 141 if its pipe closes.
 import { once } from "node:events";
 import { Chan, merge, select, Ticker } from "gochan";
 import { digester, walk } from "./checksum/stages.js";

@@ -1,4 +1,10 @@
 // Read an NDJSON FILE of any size, give each record an id, and print the rows in batches.
+//
+// Each record is printed as it was written, with a hash of that text as its id. Progress is shown if
+// stderr is a terminal. It accepts a byte-order mark, CRLF, blank lines and a last line with no
+// newline, and refuses a file that is one JSON array. At a line that is not JSON, not UTF-8 or over
+// 16 MB it names the line and exits with 1, having printed exactly the rows before it. It exits with
+// 130 on Ctrl-C, and 141 if its pipe closes.
 import { createHash } from "node:crypto";
 import { createReadStream } from "node:fs";
 import { addAbortSignal } from "node:stream";

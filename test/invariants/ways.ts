@@ -1,6 +1,6 @@
 // Every way to send and to receive, and the loops that use them.
 import fc from "fast-check";
-import { Chan, go, PanicError, type RecvChan, select, sendCase, trySelect } from "gochan";
+import { Chan, ClosedError, go, PanicError, type RecvChan, select, sendCase, trySelect } from "gochan";
 import { pause } from "../support/runtimes.js";
 import type { Trigger } from "./moments.js";
 
@@ -9,11 +9,15 @@ type Send = (ch: Chan<unknown>, value: unknown, options: Options) => Promise<unk
 /** Gives the values that it took. None means that the channel is closed and drained. */
 type Receive = (ch: RecvChan<unknown>, options: Options) => Promise<unknown[]>;
 
-export const sends: Record<"send" | "trySend" | "sendAll" | "select" | "trySelect", Send> = {
+type SendWay = "send" | "trySend" | "sendAll" | "select" | "select, in two cases" | "trySelect";
+
+export const sends: Record<SendWay, Send> = {
   send: (ch, value, options) => ch.send(value, options),
   trySend: async (ch, value, options) => ch.trySend(value) || ch.send(value, options),
   sendAll: (ch, value, options) => ch.sendAll([value], options),
   select: (ch, value, options) => select([sendCase(ch, value)], options),
+  "select, in two cases": (ch, value, options) =>
+    select([sendCase(ch, value), sendCase(ch, value)], options),
   trySelect: async (ch, value, options) =>
     trySelect([sendCase(ch, value)]) ?? ch.send(value, options),
 };
@@ -24,9 +28,15 @@ const selected = (r: { value: unknown; ok: boolean }) => listed([r.value, r.ok])
 export const receives = {
   recv: (ch, options) => ch.recv(options).then(listed),
   tryRecv: async (ch, options) => listed(ch.tryRecv() ?? (await ch.recv(options))),
+  recvOrThrow: (ch, options) =>
+    ch.recvOrThrow(options).then(
+      (value) => [value],
+      (error: unknown) => (error instanceof ClosedError ? [] : Promise.reject(error as Error)),
+    ),
   "recvMany(3)": (ch, options) => ch.recvMany(3, options),
   "recvMany(5000)": (ch, options) => ch.recvMany(5000, options),
   select: (ch, options) => select([ch], options).then(selected),
+  "select, in two cases": (ch, options) => select([ch, ch], options).then(selected),
   trySelect: async (ch, options) => selected(trySelect([ch]) ?? (await select([ch], options))),
   async "for await, and break"(ch) {
     for await (const value of ch) return [value];
