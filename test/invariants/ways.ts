@@ -1,6 +1,15 @@
 // Every way to send and to receive, and the loops that use them.
 import fc from "fast-check";
-import { Chan, ClosedError, go, PanicError, type RecvChan, select, sendCase, trySelect } from "gochan";
+import {
+  Chan,
+  ClosedError,
+  go,
+  PanicError,
+  type RecvChan,
+  select,
+  sendCase,
+  trySelect,
+} from "gochan";
 import { pause } from "../support/runtimes.js";
 import type { Trigger } from "./moments.js";
 
