@@ -5,7 +5,7 @@ import { outcome, recording, step } from "./interpret.js";
 
 /** Exhaustive search is slow, so it takes every program only when THOROUGH is set, as it is in CI. */
 async function expectSameOutcomes(name, strategy, run) {
-  const stride = strategy === "exhaustive" && !process.env.THOROUGH ? 50 : 1;
+  const stride = strategy === "exhaustive" && !process.env.THOROUGH ? 75 : 1;
   for (const program of recording(name).filter((_, i) => i % stride === 0)) {
     const seen = new Set();
     async function main() {

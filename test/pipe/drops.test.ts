@@ -69,9 +69,7 @@ function eachItemOnce(build, consume, cancels) {
 }
 
 /** Together the others take a minute. */
-const proved = process.env.THOROUGH
-  ? Object.keys(pipes)
-  : ["a shared channel", "an async source", "map"];
+const proved = process.env.THOROUGH ? Object.keys(pipes) : ["a shared channel", "map"];
 
 describe.each(Object.keys(pipes))(
   "each item of %s is passed on or dropped, exactly once,",

@@ -113,7 +113,7 @@ const cases = Object.keys(patterns).flatMap((name) => [
   [name, Number(rowOf(name)[3]), true],
 ]);
 const runsOf = (name, stops) => Number(rowOf(name)[stops ? 4 : 2].replace(",", ""));
-const isQuick = ([name, , stops]) => runsOf(name, stops) < 10_000;
+const isQuick = ([name, , stops]) => runsOf(name, stops) < 1000;
 
 test.each(process.env.THOROUGH ? cases : cases.filter(isQuick))(
   "%s, with %i values and stopped: %s, delivers each once",

@@ -10,7 +10,7 @@ const slowTest = test.runIf(process.env.THOROUGH);
 const wait = (ms) => new Promise((resolve) => setTimeout(resolve, ms));
 
 describe("a loop that would hang the real event loop is a livelock", () => {
-  test("it awaits a plain value, which a slow fake will set", async () => {
+  slowTest("it awaits a plain value, which a slow fake will set", async () => {
     const error = await failure(
       explore(async () => {
         let ready = false;

@@ -174,7 +174,8 @@ describe("no false alarms", () => {
   test.each(Object.entries(programs))("%s", async (_, program) => {
     await simulate(program);
     for (const strategy of ["mixed", "pct", "exhaustive", "dpor"]) {
-      await expect(explore(program, { strategy, runs: 50 })).resolves.toHaveProperty("runs");
+      const runs = process.env.THOROUGH ? 50 : 15;
+      await expect(explore(program, { strategy, runs })).resolves.toHaveProperty("runs");
     }
   });
 });

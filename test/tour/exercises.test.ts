@@ -49,7 +49,7 @@ describe.each([...exercises])("%s", (name, exercise) => {
   });
 });
 
-test.for(someOf(rowsOf(wrong), 4))(
+test.for(someOf(rowsOf(wrong), 8))(
   "%s: an answer that %s is told why",
   async ([name, , change]) => {
     const [from, to, reason] = change;

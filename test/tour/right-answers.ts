@@ -144,6 +144,7 @@ export const right: Record<string, Record<string, Change>> = {
     "a timer of its own": [
       "sleep(ms, { signal })",
       `new Promise((resolve, reject) => {
+       signal.throwIfAborted();
        const stop = () => (clearTimeout(timer), reject(signal.reason));
        const timer = setTimeout(() => resolve(signal.removeEventListener("abort", stop)), ms);
        signal.addEventListener("abort", stop);

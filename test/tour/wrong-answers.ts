@@ -338,6 +338,15 @@ export const wrong: Record<string, Record<string, [...Change, RegExp]>> = {
       "Promise.race([new Promise((done) => setTimeout(done, ms)), sleep(ms, { signal })])",
       /never cleared/,
     ],
+    "listens for an abort that has already come": [
+      "sleep(ms, { signal })",
+      `new Promise((resolve, reject) => {
+       const stop = () => (clearTimeout(timer), reject(signal.reason));
+       const timer = setTimeout(() => resolve(signal.removeEventListener("abort", stop)), ms);
+       signal.addEventListener("abort", stop);
+     })`,
+      /the rejection should come at/,
+    ],
     "races its loop against the abort": [
       /while .*/,
       `const aborted = new Promise((_, reject) => signal.addEventListener("abort", () => reject(signal.reason)));
