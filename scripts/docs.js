@@ -1,4 +1,4 @@
-// Rewrites the generated parts of the docs. The tests fail while any is stale.
+// Rewrites the generated parts of the docs. The thorough tests fail while any is stale.
 import { writeFileSync } from "node:fs";
 import { generated } from "./docs/generate.js";
 

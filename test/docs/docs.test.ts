@@ -143,15 +143,18 @@ test.each(races)("the recipe at $place fails without its fix", async ({ place, c
   await expect(import(path)).rejects.toThrow("It fails when");
 });
 
-test("no diagram, table or excerpt is stale (npm run docs mends them)", async () => {
-  const code = `
+test.runIf(process.env.THOROUGH)(
+  "no diagram, table or excerpt is stale (npm run docs mends them)",
+  async () => {
+    const code = `
     import { generated } from "./scripts/docs/generate.js";
     console.log(JSON.stringify([...(await generated())]));`;
-  const { stdout } = await node("--import", "tsx", "--input-type=module", "--eval", code);
-  for (const [path, text] of JSON.parse(stdout)) {
-    expect(readFileSync(path, "utf8"), path).toBe(text);
-  }
-});
+    const { stdout } = await node("--import", "tsx", "--input-type=module", "--eval", code);
+    for (const [path, text] of JSON.parse(stdout)) {
+      expect(readFileSync(path, "utf8"), path).toBe(text);
+    }
+  },
+);
 
 test.each(pages())("the links in %s lead somewhere", (page) => {
   for (const [, path, anchor] of readFileSync(page, "utf8").matchAll(

@@ -1,6 +1,7 @@
 // Packs gochan and installs it in an empty project, as a user would.
 import { execFileSync } from "node:child_process";
-import { copyFileSync, mkdirSync, mkdtempSync, readdirSync, rmSync, writeFileSync } from "node:fs";
+import { copyFileSync, mkdirSync, mkdtempSync, readdirSync, writeFileSync } from "node:fs";
+import { rm } from "node:fs/promises";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 
@@ -41,5 +42,5 @@ export function setup({ provide }) {
     copyFileSync(join(import.meta.dirname, name), join(project, name));
   }
   provide("project", project);
-  return () => rmSync(scratch, { recursive: true });
+  return () => rm(scratch, { recursive: true });
 }
