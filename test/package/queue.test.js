@@ -22,7 +22,8 @@ const versions = {
   oldest: ["bullmq@6.0.0", "ioredis@5.0.0"],
 };
 const CURRENT_NODE = nodeOf(26);
-const AOF = ["--appendonly", "yes"];
+/** By default Redis may lose a second of writes, and a job that was removed would then come back. */
+const AOF = ["--appendonly", "yes", "--appendfsync", "always"];
 
 describe.each(Object.keys(versions))("with the %s peers", (which) => {
   let project;
