@@ -5,6 +5,7 @@ import { promisify, stripVTControlCharacters } from "node:util";
 import { simulate } from "gochan/testing";
 import { afterAll, describe, expect, test, vi } from "vitest";
 import { apiPages, codeBlocks, pages } from "../../scripts/docs/markdown.js";
+import { slowTest } from "../support/slow-test.js";
 
 const dir = resolve(".tmp/docs");
 rmSync(dir, { recursive: true, force: true });
@@ -143,18 +144,15 @@ test.each(races)("the recipe at $place fails without its fix", async ({ place, c
   await expect(import(path)).rejects.toThrow("It fails when");
 });
 
-test.runIf(process.env.THOROUGH)(
-  "no diagram, table or excerpt is stale (npm run docs mends them)",
-  async () => {
-    const code = `
+slowTest("no diagram, table or excerpt is stale (npm run docs mends them)", async () => {
+  const code = `
     import { generated } from "./scripts/docs/generate.js";
     console.log(JSON.stringify([...(await generated())]));`;
-    const { stdout } = await node("--import", "tsx", "--input-type=module", "--eval", code);
-    for (const [path, text] of JSON.parse(stdout)) {
-      expect(readFileSync(path, "utf8"), path).toBe(text);
-    }
-  },
-);
+  const { stdout } = await node("--import", "tsx", "--input-type=module", "--eval", code);
+  for (const [path, text] of JSON.parse(stdout)) {
+    expect(readFileSync(path, "utf8"), path).toBe(text);
+  }
+});
 
 test.each(pages())("the links in %s lead somewhere", (page) => {
   for (const [, path, anchor] of readFileSync(page, "utf8").matchAll(

@@ -4,9 +4,9 @@ import { explore, external, simulate } from "gochan/testing";
 import { describe, expect, test } from "vitest";
 import { script } from "../support/process.js";
 import { failure, marksIn } from "../support/search.js";
+import { slowTest } from "../support/slow-test.js";
 
 const at = marksIn(import.meta.filename);
-const slowTest = test.runIf(process.env.THOROUGH);
 const wait = (ms) => new Promise((resolve) => setTimeout(resolve, ms));
 
 describe("a loop that would hang the real event loop is a livelock", () => {

@@ -20,6 +20,7 @@ import { explore, settle, simulate } from "gochan/testing";
 import { describe, expect, onTestFinished, test } from "vitest";
 import { node, root } from "../support/process.js";
 import { failure, marksIn } from "../support/search.js";
+import { slowTest } from "../support/slow-test.js";
 import { chanOf, collect, throws } from "../support/values.js";
 
 const at = marksIn(import.meta.filename);
@@ -166,18 +167,15 @@ describe("the first line names the cause", () => {
   });
 });
 
-test.runIf(process.env.THOROUGH)(
-  "a goroutine that blocks in the middle of a livelock keeps its line",
-  async () => {
-    async function program() {
-      for (let i = 0; i < 30_000; i++) await gosched();
-      go(() => named("never").recv()); // midway
-      for (;;) await gosched();
-    }
-    const { kind, blocked } = await failure(explore(program, { maxSteps: 160_000 }));
-    expect([kind, blocked[0].at]).toEqual(["livelock", at("midway")]);
-  },
-);
+slowTest("a goroutine that blocks in the middle of a livelock keeps its line", async () => {
+  async function program() {
+    for (let i = 0; i < 30_000; i++) await gosched();
+    go(() => named("never").recv()); // midway
+    for (;;) await gosched();
+  }
+  const { kind, blocked } = await failure(explore(program, { maxSteps: 160_000 }));
+  expect([kind, blocked[0].at]).toEqual(["livelock", at("midway")]);
+});
 
 test("a blocked Once says who is running it", async () => {
   const message = await reportOf(async () => {
